@@ -1,0 +1,1 @@
+"""From a network to machine code and the engine's tables."""

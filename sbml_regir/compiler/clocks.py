@@ -1,0 +1,286 @@
+"""Plans for clocks: a reaction's rate, taken apart by what each factor depends on."""
+
+from dataclasses import dataclass, field
+
+from sympy import Mul, Symbol
+
+from .. import formula
+from ..distributions import DISTRIBUTIONS, new_shape
+from ..engine.layout import AGE, FROZEN, PROGRESS
+from ..errors import ModelError
+from ..formula import ONE, ZERO, Expr, as_number, factors, number, op, substitute, traits, when
+from ..network import Individual, Wait, Waiting
+from .module import Module
+from .signs import Signs
+from .slots import Slots, Varies
+from .ways import Plan, Way
+
+_KINDS = {"age": AGE, "progress": PROGRESS, "frozen": FROZEN}
+_MEMORYLESS = Waiting(DISTRIBUTIONS["exponential"], None, ())
+_TWO = number(2)
+
+
+@dataclass
+class ClockPlan:
+    """The formulas of one `layout.Clock`, which explains them."""
+
+    way: Way
+    carrier: Individual | None
+    wait: Wait | None = None
+    rings: bool = True
+    pace: Expr | None = None
+    own: Expr | None = None
+    weight: Expr | None = None
+    joint: Expr | None = None
+    appeal: Expr | None = None
+    prefer: Expr | None = None
+    options: tuple[Expr, ...] = ()
+    first: Individual | None = None
+    second: Individual | None = None
+    partner: "ClockPlan | None" = field(default=None, repr=False)
+    by_hazard: bool = False
+    is_chosen_by_hazard: bool = False
+    index: int = -1
+    channel: int = -1
+    rate: Expr = ZERO
+    integral: Expr | None = None
+
+    @property
+    def waiting(self) -> Waiting:
+        return self.wait.waiting if self.wait else _MEMORYLESS
+
+    @property
+    def kind(self) -> int:
+        return _KINDS[self.wait.clock] if self.wait else AGE
+
+    def formulas(self) -> list[Expr]:
+        found = (self.pace, self.own, self.weight, self.joint, self.appeal, self.prefer)
+        return [expr for expr in (*found, *self.options) if expr is not None]
+
+
+def _unless_one(expr: Expr) -> Expr | None:
+    return None if expr == 1 else expr
+
+
+def _moved(expr: Expr, source: Individual, target: Individual) -> Expr:
+    """The formula, reading `target` where it read `source`."""
+    mine = [trait for trait in traits(expr) if trait[:2] == source]
+    return substitute(expr, {t.symbol: formula.Trait(*target, t.name).symbol for t in mine})
+
+
+class ClockPlanner:
+    def __init__(self, slots: Slots, signs: Signs) -> None:
+        self._slots, self._signs = slots, signs
+
+    def _timed(self, expr: Expr) -> Expr:
+        return self._slots.with_switches(expr, Varies.TIME)
+
+    def _is_own(self, factor: Expr, who: Individual | None) -> bool:
+        """Whether only this participant's properties, an event or the user can change it."""
+        readers = {trait[:2] for trait in traits(factor)}
+        constant = not self._slots.varies(factor) & Varies.IN_RUN
+        return readers == {who} and constant and formula.MET not in formula.symbols(factor)
+
+    def _take_own(self, expr: Expr, who: Individual | None) -> tuple[Expr | None, Expr]:
+        """Split a weight into what one participant contributes, and the rest."""
+        parts = factors(expr)
+        own = Mul(*(part for part in parts if self._is_own(part, who)))
+        rest = Mul(*(part for part in parts if not self._is_own(part, who)))
+        if own == 1 or not self._slots.varies(rest):
+            return (None, expr) if own == 1 else (expr, ONE)
+        if self._signs.never_negative(own):
+            return own, rest
+        # Two negative factors make a valid weight, so the sign is judged with the rest.
+        return op("abs", own), rest * when(op("lt", own, ZERO), -ONE, ONE)
+
+    def plan(self, way: Way, law: Expr, clamp: bool) -> list[ClockPlan]:
+        """The clocks of one direction. With `clamp`, a negative law counts as 0."""
+        reaction = way.reaction
+        wait, involved = reaction.wait, reaction.involved
+        carriers: tuple[Individual | None, ...] = (None,)
+        if wait:
+            carriers = wait.carriers or carriers
+        elif involved and (reaction.weight is not None or reaction.prefer is not None):
+            carriers = (involved[0],)
+        both = len(carriers) == 2
+        alike = both and involved[0][0] == involved[1][0]
+        clocks = [ClockPlan(way, carrier, wait) for carrier in carriers[: 2 - alike]]
+        for clock in clocks:
+            clock.rings = clock is clocks[0] or (wait is not None and wait.pairing == "sum")
+            self._set_pace(clock, law * _TWO if alike else law, clamp)
+        for clock in [clock for clock in clocks if clock.rings]:
+            if len(involved) > 1:
+                clock.first = clock.carrier or involved[0]
+                clock.second = next(who for who in involved if who != clock.first)
+            self._set_joint(clock, clocks, self._pairing_share(clock, both, alike))
+        return clocks
+
+    @staticmethod
+    def _pairing_share(clock: ClockPlan, both: bool, alike: bool) -> Expr:
+        """The share of its hazard at which a carrier starts a meeting."""
+        if not (both and clock.wait and clock.carrier):
+            return ONE
+        if clock.wait.pairing == "sum":
+            return ONE / _TWO
+        clock.by_hazard = True
+        count = Symbol(clock.carrier[0])
+        return count / (_TWO * (count - 1)) if alike else ONE
+
+    def _for_carrier(self, clock: ClockPlan, expr: Expr) -> Expr:
+        return _moved(expr, ("", 0), clock.carrier) if clock.carrier else expr
+
+    def _set_pace(self, clock: ClockPlan, law: Expr, clamp: bool) -> None:
+        varies, name = self._slots.varies, clock.way.reaction.id
+        base = law
+        if clock.carrier:
+            count = Symbol(clock.carrier[0])
+            base = law / count
+            if count in formula.symbols(base):
+                base = when(op("lt", ZERO, count), base)
+        base = op("max", base, ZERO) if clamp else base
+        speed = self._for_carrier(clock, clock.wait.speed) if clock.wait else ONE
+        clock.options = tuple(self._for_carrier(clock, value) for value in clock.waiting.values)
+        if clock.kind == FROZEN:
+            clock.own = base * speed
+        else:
+            speed, clock.options = self._timed(speed), tuple(map(self._timed, clock.options))
+            stored = clock.kind == PROGRESS or clock.waiting.distribution.bounded
+            own = [
+                part
+                for part in factors(speed)
+                if self._is_own(part, clock.carrier) or (stored and traits(part))
+            ]
+            clock.own = _unless_one(Mul(*own))
+            pace = base * Mul(*(part for part in factors(speed) if part not in own))
+            if clock.kind == PROGRESS or varies(pace) & Varies.IN_RUN:
+                pace = when(clock.way.gate(clock.carrier and clock.carrier[0]), pace)
+            clock.pace = self._slots.simplified(pace)
+            if varies(Mul(*own)) & Varies.SMOOTHLY:
+                raise ModelError(
+                    f"The speed of reaction '{name}' mixes an individual's properties with time, "
+                    "age or a rate rule, which clock=progress and bounded distributions cannot "
+                    "follow exactly. Write it as a product of the two, or use clock=frozen."
+                )
+        self._check_options(clock)
+
+    def _check_options(self, clock: ClockPlan) -> None:
+        name, varies = clock.way.reaction.id, Varies.NEVER
+        for option in clock.options:
+            varies |= self._slots.varies(option)
+        if varies & Varies.SMOOTHLY and clock.kind != FROZEN:
+            raise ModelError(
+                f"The shape of the wait of reaction '{name}' changes continuously, which cannot "
+                "be followed exactly. Use clock=frozen, or change it in steps."
+            )
+        frozen_in_run = clock.kind == FROZEN and varies & Varies.IN_RUN
+        if len(clock.options) > 1 and (varies & Varies.INDIVIDUAL or frozen_in_run):
+            raise ModelError(
+                f"The quantiles of the wait of reaction '{name}' differ between individuals. "
+                "Give all the same quantiles, and stretch them with speed=."
+            )
+
+    def _set_joint(self, clock: ClockPlan, clocks: list[ClockPlan], share: Expr) -> None:
+        reaction = clock.way.reaction
+        joint = ONE if reaction.weight is None else self._timed(reaction.weight)
+        clock.weight, joint = self._take_own(joint, clock.carrier)
+        appeal = None
+        if reaction.prefer is not None:
+            clock.prefer = reaction.prefer
+            if not (clock.by_hazard and len(clocks) == 1):  # that tree must hold hazards alone
+                appeal, clock.prefer = self._take_own(reaction.prefer, clock.second)
+        elif clock.second and clock.carrier and not clock.by_hazard:
+            appeal, joint = self._take_own(joint, clock.second)
+        if clock.second and (appeal is not None or clock.by_hazard or clock.prefer is not None):
+            same = (c for c in clocks if c.carrier and c.carrier[0] == clock.second[0])
+            clock.partner = next(same, None)
+            if clock.partner is None:
+                clock.partner = ClockPlan(clock.way, clock.second, rings=False)
+                clocks.append(clock.partner)
+            assert clock.partner.carrier
+            clock.partner.is_chosen_by_hazard = clock.by_hazard
+            if appeal is not None:
+                clock.partner.appeal = _moved(appeal, clock.second, clock.partner.carrier)
+        gate = clock.way.gate(clock.carrier and clock.carrier[0])
+        clock.joint = _unless_one(self._slots.simplified(when(gate, share * joint), loose=False))
+
+    def place(self, clock: ClockPlan, index: int, channel: int) -> None:
+        """Give the clock its number, its channel and its slots."""
+        clock.index, clock.channel = index, channel
+        clock.rate = Symbol(f"#rate{index}")
+        self._slots.add(clock.rate, Varies.FIRING)
+        if clock.kind == PROGRESS and self._slots.varies(clock.pace) & Varies.SMOOTHLY:
+            clock.integral = Symbol(f"#integral{index}")
+            self._slots.add(clock.integral, Varies.FLOW)
+
+    def is_steady(self, clock: ClockPlan) -> bool:
+        return clock.pace is None or not self._slots.varies(clock.pace) & Varies.IN_RUN
+
+    def is_continuous(self, clock: ClockPlan) -> bool:
+        moving = (expr for expr in (clock.pace, clock.joint) if expr is not None)
+        return any(self._slots.varies(expr) & Varies.SMOOTHLY for expr in moving)
+
+    def stored(self, clock: ClockPlan) -> list[Expr | None]:
+        """The formulas whose values are kept between firings, for all carriers or for each."""
+        kept = [clock.weight, clock.appeal]
+        if clock.is_chosen_by_hazard and clock.kind == AGE and self.is_steady(clock):
+            kept.append(clock.pace)
+        if clock.kind != FROZEN:
+            return [*kept, clock.own, *clock.options]
+        return [*kept, *clock.options] if len(clock.options) > 1 else kept
+
+    def _offsets(self, clock: ClockPlan) -> Plan:
+        """Where each number lies in a carrier's data. A plain weight needs none."""
+        wait, option = clock.wait, clock.options[0] if len(clock.options) == 1 else ONE
+        distribution = clock.waiting.distribution
+        wanted = {
+            "mark_at": clock.kind == PROGRESS,
+            "done_at": clock.kind == PROGRESS and clock.own is not None,
+            "own_at": clock.own is not None,
+            "option_at": traits(option) or (clock.kind == FROZEN and as_number(option) is None),
+            "bound_at": wait and distribution is not _MEMORYLESS.distribution,
+            "watched_at": distribution.bounded,
+        }
+        names = [name for name, used in wanted.items() if used]
+        return {name: n + 1 for n, name in enumerate(names)} | {"stride": bool(wait) + len(names)}
+
+    def fields(self, clock: ClockPlan, module: Module, pools: dict[str, int]) -> Plan:
+        slots, parts, distribution = self._slots, clock.way.parts, clock.waiting.distribution
+
+        def part(who: Individual | None) -> int:
+            return parts.index(who) if who else -1
+
+        return self._offsets(clock) | {
+            "index": clock.index,
+            "channel": clock.channel,
+            "pool": pools[clock.carrier[0]] if clock.carrier else -1,
+            "part": part(clock.carrier),
+            "kind": clock.kind,
+            "rings": clock.rings,
+            "is_wait": clock.wait is not None,
+            "memoryless": distribution is _MEMORYLESS.distribution,
+            "monotone": distribution.monotone,
+            "continuous": self.is_continuous(clock),
+            "steady": self.is_steady(clock),
+            "steady_joint": clock.joint is None or self._is_step(clock.joint),
+            "shape_follows_state": any(slots.varies(o) & Varies.FIRING for o in clock.options),
+            "rate_slot": slots.of(clock.rate),
+            "integral": slots.of(clock.integral) if clock.integral is not None else 0,
+            "pace": module.bounded(clock.pace),
+            "own": module.value(clock.own),
+            "weight": module.value(clock.weight),
+            "joint": module.bounded(clock.joint),
+            "appeal": module.value(clock.appeal),
+            "prefer": module.bounded(clock.prefer),
+            "options": [module.value(option) for option in clock.options],
+            "inputs": slots.read_by(*self.stored(clock)),
+            "partner": clock.partner.index if clock.partner else -1,
+            "first_part": part(clock.first),
+            "partner_part": part(clock.second),
+            "by_hazard": clock.by_hazard,
+            "is_chosen_by_hazard": clock.is_chosen_by_hazard,
+            "shape": new_shape(distribution, clock.waiting.option),
+        }
+
+    def _is_step(self, joint: Expr) -> bool:
+        """Whether the joint factor is 0 or one constant, so that its envelope needs no margin."""
+        return not self._slots.varies(joint.args[1] if formula.is_op(joint, "when") else joint)

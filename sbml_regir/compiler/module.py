@@ -1,0 +1,166 @@
+"""Collects a model's formulas and turns them into machine code in one go.
+
+A formula's function takes its slots and numbers from a list of operands, so formulas of one
+form share their code: ten thousand mass-action laws compile as one.
+"""
+
+import functools
+import struct
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..engine import draws, history
+from ..engine.layout import LOW, TOTAL, Formula
+from ..formula import Expr
+from ..native import Struct, Table, library
+from ..native.llvm import MachineCode
+from ..native.structs import Arena
+from .code import DECLARATIONS, Code, constant, lower
+from .ranges import RangeCode
+from .slots import Slots
+
+_ENGINE = {"past": history.past, "past_range": history.past_range, "draw": draws.draw}
+_LANES = 4
+_VECTOR = f"<{_LANES} x double>"
+_machine_code = functools.lru_cache(maxsize=32)(MachineCode)
+
+
+@dataclass(eq=False)
+class Pending:
+    """A formula whose code has no address yet."""
+
+    function: str
+    operands: list[int]
+
+
+class Module:
+    def __init__(self, slots: Slots) -> None:
+        self._slots = slots
+        self._functions: dict[str, str] = {}
+        self._pending: dict[tuple[Expr, bool], Pending] = {}
+        self._formulas: dict[Pending, Formula] = {}
+        self._choose = ""
+        self._arena = Arena()
+
+    def value(self, expr: Expr | None) -> Pending | None:
+        return None if expr is None else self._add(expr, False)
+
+    def range(self, expr: Expr) -> Pending | None:
+        """The formula's range; None if it reads nothing that has one."""
+        return self._add(expr, True) if self._slots.has_range(expr) else None
+
+    def bounded(self, expr: Expr | None) -> dict[str, Pending | None] | None:
+        return None if expr is None else {"value": self.value(expr), "range": self.range(expr)}
+
+    def _add(self, expr: Expr, as_range: bool) -> Pending:
+        if (expr, as_range) not in self._pending:
+            self._pending[expr, as_range] = self._emit(expr, as_range)
+        return self._pending[expr, as_range]
+
+    def _emit(self, expr: Expr, as_range: bool) -> Pending:
+        operands: list[int] = []
+
+        def operand(bits: int, kind: str = "i64") -> str:
+            operands.append(bits)
+            return code.emit(f"load {kind}, ptr {code.pointer(len(operands) - 1, '%operands')}")
+
+        def engine_call(name: str, named: Expr) -> tuple[str, str]:
+            index = int(named) % len(draws.KINDS) if name == "draw" else self._slots.history(named)
+            return operand(library.address(_ENGINE[name]), "ptr"), operand(index)
+
+        code = Code(
+            lambda symbol: operand(self._slots.of(symbol)),
+            lambda value: operand(struct.unpack("q", struct.pack("d", value))[0], "double"),
+        )
+        code.engine_call = engine_call
+        if as_range:
+            low, result = lower(expr, RangeCode(code, self._slots.has_range))
+            code.store(low, LOW)
+        else:
+            result = lower(expr, code)
+        body = "\n".join([*code.lines, f"ret double {result}"])
+        return Pending(self._functions.setdefault(body, f"f{len(self._functions)}"), operands)
+
+    def add_choose(self, rates: Sequence[Expr]) -> None:
+        """One function that computes all rates and picks a channel, without a branch."""
+        code = Code(lambda symbol: str(self._slots.of(symbol)), constant)
+        code.spare_slots = self._slots.spare
+        memo: dict[Expr, Any] = {}
+        values = [lower(rate, code, memo) for rate in rates]
+        for index, value in enumerate(values):
+            code.store(value, index, "%rate")
+        pick = _pick_among_many if len(values) > _LANES else _pick_among_few
+        total, index = pick(code, values or ["0.0"])
+        code.store(total, TOTAL)
+        head = "define i64 @choose(ptr noalias %x, ptr noalias %rate, double %share) nounwind {"
+        self._choose = "\n".join([head, "entry:", *code.lines, f"ret i64 {index}", "}"])
+
+    def compile(self) -> None:
+        functions = [
+            f"define double @{name}(ptr %x, ptr %operands, ptr %s) nounwind {{\nentry:\n{body}\n}}"
+            for body, name in self._functions.items()
+        ]
+        self._code = _machine_code("\n".join([DECLARATIONS, self._choose, *functions]))
+        self._address: Callable[[str], int] = functools.cache(self._code.address)
+        self.choose = self._address("choose") if self._choose else 0
+
+    def make(self, kind: Any, plan: Any) -> Any:
+        """A struct from a dict of fields, or a table from a list; they live as long as this."""
+        if isinstance(plan, Pending):
+            if plan not in self._formulas:
+                operands = self._arena.table(int, plan.operands).data
+                self._formulas[plan] = Formula(code=self._address(plan.function), operands=operands)
+            return self._formulas[plan]
+        if isinstance(plan, list):
+            assert issubclass(kind, Table)
+            return self._arena.table(kind.item, [self.make(kind.item, item) for item in plan])
+        if isinstance(plan, dict):
+            assert issubclass(kind, Struct)
+            kinds = kind.__annotations__
+            given = {name: value for name, value in plan.items() if value not in (None, [])}
+            return kind(**{name: self.make(kinds[name], value) for name, value in given.items()})
+        return kind() if plan is None else plan
+
+
+def _pick_among_few(code: Code, rates: list[str]) -> tuple[str, str]:
+    sums = [code.apply("abs", rates[0])]
+    for rate in rates[1:]:
+        sums.append(code.apply("add", sums[-1], code.apply("abs", rate)))
+    target, index = code.apply("mul", sums[-1], "%share"), "0"
+    for partial in sums[:-1]:
+        passed = code.emit(f"zext i1 {code.compare('ole', partial, target)} to i64")
+        index = code.emit(f"add i64 {index}, {passed}")
+    return sums[-1], index
+
+
+def _pick_among_many(code: Code, rates: list[str]) -> tuple[str, str]:
+    """Each lane sums a quarter of the rates; the index is how many running sums are passed."""
+
+    def shuffled(vector: str, *lanes: int) -> str:  # lane 4 is zero
+        order = ", ".join(f"i32 {lane}" for lane in lanes)
+        return code.emit(
+            f"shufflevector {_VECTOR} {vector}, {_VECTOR} zeroinitializer, <4 x i32> <{order}>"
+        )
+
+    def plus(a: str, b: str) -> str:
+        return code.emit(f"fadd {_VECTOR} {a}, {b}")
+
+    depth, sums = -(-len(rates) // _LANES), list[str]()
+    for row in range(depth):
+        vector = "zeroinitializer"
+        for lane, rate in enumerate(rates[row::depth]):
+            vector = code.emit(f"insertelement {_VECTOR} {vector}, double {rate}, i32 {lane}")
+        vector = code.emit(f"call {_VECTOR} @llvm.fabs.v4f64({_VECTOR} {vector})")
+        sums.append(plus(sums[-1], vector) if sums else vector)
+    pairs = plus(sums[-1], shuffled(sums[-1], 1, 0, 3, 2))
+    totals = plus(pairs, shuffled(pairs, 2, 3, 0, 1))
+    before = plus(shuffled(sums[-1], 4, 0, 4, 2), shuffled(pairs, 4, 4, 0, 0))
+    share = shuffled(code.emit(f"insertelement {_VECTOR} poison, double %share, i32 0"), 0, 0, 0, 0)
+    target, index = code.emit(f"fmul {_VECTOR} {totals}, {share}"), "0"
+    for running in sums:
+        passed = code.emit(f"fcmp ole {_VECTOR} {plus(running, before)}, {target}")
+        mask = code.emit(f"zext i4 {code.emit(f'bitcast <4 x i1> {passed} to i4')} to i64")
+        index = code.emit(f"add i64 {index}, {code.emit(f'call i64 @llvm.ctpop.i64(i64 {mask})')}")
+    index = code.emit(f"call i64 @llvm.umin.i64(i64 {index}, i64 {len(rates) - 1})")
+    return code.emit(f"extractelement {_VECTOR} {totals}, i32 0"), index

@@ -1,0 +1,148 @@
+"""Where each variable lives in the engine's array, and how it can change."""
+
+from enum import IntFlag
+
+from sympy import Add, Mul, Symbol
+
+from .. import formula
+from ..engine import layout
+from ..formula import STEPS, Expr, Op, as_trait, fold, is_op, rebuilt
+from ..network import Network
+
+
+class Varies(IntFlag):
+    """What can change a formula's value. With no flag, only events and the user can."""
+
+    NEVER = 0
+    FIRING = 1
+    TIME = 2
+    FLOW = 4
+    INDIVIDUAL = 8
+    SWITCH = 16
+    DRAW = 32
+    SMOOTHLY = TIME | FLOW
+    IN_RUN = FIRING | TIME | FLOW | DRAW
+
+
+class Slots:
+    def __init__(self, network: Network, changed: set[str]) -> None:
+        """`changed` are the species whose counts reactions change."""
+        self.size = layout.FIRST_FREE
+        self._index = {formula.TIME: layout.TIME, formula.MET: layout.MET}
+        self._index[formula.START] = layout.START
+        self._varies = {formula.TIME: Varies.TIME, formula.MET: Varies.INDIVIDUAL}
+        self._simplified: dict[tuple[Expr, bool], Expr] = {}
+        self.derived: dict[Expr, Expr] = {}
+        """Symbols for parts of rates that need computing only when a parameter changes."""
+        self.switches: dict[Expr, Expr] = {}
+        """Symbols for the jumps in smoothly varying formulas, each held until it next changes."""
+        self.histories: dict[Expr, int] = {}
+        for name in network.initial:
+            flow = name in network.rate_rules
+            kind = Varies.FLOW if flow else Varies.FIRING if name in changed else Varies.NEVER
+            self.add(Symbol(name), kind)
+
+    def add(self, symbol: Expr, varies: Varies) -> int:
+        self._varies[symbol] = varies
+        return self.of(symbol)
+
+    def alias(self, symbol: Expr, slot: int) -> None:
+        self._index[symbol] = slot
+
+    def spare(self, count: int = 3) -> int:
+        self.size += count
+        return self.size - count
+
+    def of(self, symbol: Expr) -> int:
+        if symbol not in self._index:
+            self._index[symbol] = self.spare(3 if self.has_range(symbol) else 1)
+        return self._index[symbol]
+
+    def named(self, name: str) -> int:
+        return self._index[Symbol(name)]
+
+    def read_by(self, *exprs: Expr | None) -> list[int]:
+        """The slots of the model's variables and switches in these formulas."""
+        found = formula.symbols(*(expr for expr in exprs if expr is not None))
+        return [self.of(s) for s in found if not self.varies(s) & Varies.INDIVIDUAL]
+
+    def history(self, symbol: Expr) -> int:
+        return self.histories.setdefault(symbol, len(self.histories))
+
+    def varies(self, expr: Expr) -> Varies:
+        def combine(node: Expr, children: list[Varies]) -> Varies:
+            if node.is_Symbol and (as_trait(node) or node.name[0] == "+"):
+                return Varies.INDIVIDUAL
+            flags = int(Varies.DRAW) if is_op(node, "draw") else 0
+            for child in children:
+                flags |= int(child)
+            return Varies(flags)
+
+        return fold(expr, combine, self._varies)
+
+    def has_range(self, expr: Expr) -> bool:
+        return bool(self.varies(expr) & (Varies.SMOOTHLY | Varies.INDIVIDUAL))
+
+    def with_switches(self, expr: Expr, inputs: Varies, past: bool = False) -> Expr:
+        """Replace each outermost jump that moves with time, and reads no more than `inputs`.
+
+        With `past`, delayed counts are such jumps too.
+        """
+
+        def is_switch(node: Expr) -> bool:
+            varies = self.varies(node)
+            if past and is_op(node, "past") and not varies & Varies.FLOW:
+                return True
+            return is_op(node, *STEPS) and not varies & ~inputs
+
+        chosen, stack, seen = {}, [expr], set()
+        while stack:
+            node = stack.pop()
+            if node not in seen and self.varies(node) & Varies.SMOOTHLY:
+                seen.add(node)
+                if is_switch(node):
+                    chosen[node] = self.switch(node)
+                else:
+                    stack.extend(node.args)
+        return formula.substitute(expr, chosen) if chosen else expr
+
+    def switch(self, expr: Expr) -> Expr:
+        if expr not in self.switches:
+            symbol = self.switches[expr] = Symbol(f"#switch{len(self.switches)}")
+            self.add(symbol, Varies.SWITCH)
+        return self.switches[expr]
+
+    def _derived(self, expr: Expr) -> Expr:
+        if not expr.args:
+            return expr
+        if expr not in self.derived:
+            symbol = self.derived[expr] = Symbol(f"#derived{len(self.derived)}")
+            self.add(symbol, Varies.NEVER)
+        return self.derived[expr]
+
+    def simplified(self, expr: Expr, loose: bool = True, depth: int = 0) -> Expr:
+        """A rate with its constant parts computed ahead.
+
+        Gathering constant factors changes the last bit. That is `loose`, and is not done under
+        a difference or a comparison, where the last bit can decide a sign.
+        """
+        if not self.varies(expr):
+            return self._derived(expr)
+        if not expr.args or depth > 40 or is_op(expr, "past"):
+            return expr
+        key = expr, loose
+        if key not in self._simplified:
+            children = list(expr.args)
+            if expr.is_Add:
+                loose &= not any(term.could_extract_minus_sign() for term in children)
+            elif isinstance(expr, Op):
+                loose &= expr.name in ("power", "exp", "sqrt", "shared", "when")
+            if loose and (expr.is_Mul or expr.is_Add):
+                combine = Mul if expr.is_Mul else Add
+                fixed = combine(*(child for child in children if not self.varies(child)))
+                rest = [self.simplified(c, loose, depth + 1) for c in children if self.varies(c)]
+                result = combine(self._derived(fixed), *rest)
+            else:
+                result = rebuilt(expr, [self.simplified(c, loose, depth + 1) for c in children])
+            self._simplified[key] = result
+        return self._simplified[key]

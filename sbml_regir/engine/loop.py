@@ -1,0 +1,212 @@
+"""The main loop: a race between the next Gillespie proposal and everything scheduled.
+
+A proposal stays drawn across output rows, pauses and calls, so none of them alters the path.
+"""
+
+import math
+
+from ..native import inline, kernel
+from ..native.kernels import call_int
+from ..native.random import below, exponential, uniform
+from . import clocks, events, heap, rejection, schedule, tree
+from .basics import SLACK, copy, evaluate, fail, just_after, move_to
+from .carriers import hazard_of, pace_of, place
+from .firing import fire, refresh_all, update_rate
+from .layout import TOTAL, Clock, State, Status
+from .output import record
+from .participants import forget_picks, pick_rest, show_picks
+from .partners import pick_partner
+from .windows import open_window, update_switches
+
+
+@kernel
+def _fail_on_rate(s: State) -> None:
+    worst = 0
+    for k in range(len(s.rate)):
+        if not abs(s.rate[k]) <= abs(s.rate[worst]) and not math.isnan(s.rate[worst]):
+            worst = k
+    fail(s, Status.BAD_RATE, worst, s.rate[worst])
+
+
+@inline
+def _sprint(s: State, calm: float) -> None:
+    """Gillespie's direct method, until a proposal needs more than a change of counts or comes
+    after `calm`. That proposal is left drawn."""
+    x, rate, channels, time, steps = s.x, s.rate, s.channels, s.time, s.steps
+    while True:
+        share, gap = uniform(s.random), exponential(s.random)
+        if s.choose:
+            k = call_int(s.choose, x.data, rate.data, share)
+            total = x[TOTAL]
+        else:
+            k, total = tree.find(s.tree, share), s.tree.total
+        after = time + gap / total
+        if not (after <= calm and total < math.inf and k >= 0 and steps < s.pause_at):
+            break
+        channel = channels[k]
+        if not (channel.simple and rate[k] > 0.0):
+            break
+        for change in channel.changes:
+            x[change.slot] += change.amount
+        for dependent in channel.rates:
+            update_rate(s, dependent)
+        s.fired[k] += 1
+        time, steps = after, steps + 1
+    s.time, s.steps, s.drawn, s.proposal, s.proposal_time = time, steps, True, k, after
+    if not total < math.inf:
+        _fail_on_rate(s)
+
+
+@kernel
+def _missed(s: State, c: Clock) -> None:
+    """Once rejections have cost as much as looking at every choice, look."""
+    c.misses += 1
+    if c.misses & 63 == 0 and not c.continuous and c.misses - 64 <= clocks.choices(s, c) < c.misses:
+        highest = clocks.highest_joint(s, c)
+        c.factor, c.joint_high = c.factor * highest / c.joint_high, highest
+        clocks.publish(s, c)
+
+
+@inline
+def _attempt(s: State, c: Clock, i: int) -> bool:
+    """Complete a proposal whose carrier has rung."""
+    channel = s.channels[c.channel]
+    forget_picks(s, channel)
+    if c.pool >= 0:
+        s.picks[c.part] = i
+    elif c.partner >= 0:
+        s.picks[c.first_part] = below(s.random, s.pools[channel.parts[c.first_part].pool].size)
+    if (c.partner >= 0 and not pick_partner(s, c)) or not pick_rest(s, channel):
+        return False
+    if c.joint.range.code:
+        show_picks(s, channel)
+        joint = evaluate(s, c.joint.value)
+        if not 0.0 <= joint <= c.joint_high * SLACK:
+            fail(s, Status.ABOVE_BOUND if joint > 0.0 else Status.BAD_WEIGHT, c.channel, joint)
+        if not uniform(s.random) * c.joint_high < joint:
+            _missed(s, c)
+            return False
+    return fire(s, c.channel)
+
+
+@inline
+def _take_proposal(s: State) -> bool:
+    k, s.drawn = s.proposal, False
+    if k < 0 or s.rate[k] == 0.0:
+        return False
+    if s.channels[k].clock >= 0:
+        c = s.clocks[s.channels[k].clock]
+        c.proposals += 1
+        i = rejection.ringing_carrier(s, c)
+        return i >= 0 and _attempt(s, c, i)
+    if s.rate[k] < 0.0:
+        if s.channels[k].backward < 0:
+            fail(s, Status.BAD_PACE, k, s.rate[k])
+            return False
+        k = s.channels[k].backward
+    forget_picks(s, s.channels[k])
+    return pick_rest(s, s.channels[k]) and fire(s, k)
+
+
+@kernel
+def _chance_of_thinned(s: State, c: Clock, i: int) -> float:
+    """The probability that a scheduled time is a real ring; negative if it was no proposal."""
+    bound = c.data[i * c.stride + c.bound_at]
+    if bound == schedule.EXACT:
+        return 1.0
+    if bound == schedule.AT_END:
+        arrived = place(s, c, i, pace_of(s, c, i)) >= c.shape.end * (1.0 - 1e-12)
+        if arrived or s.window_end <= just_after(s.time):
+            return 1.0
+        s.span, s.reopen = 0.5 * (s.window_end - s.time), True
+    if bound <= 0.0:
+        return -1.0
+    rate = hazard_of(s, c, i)
+    if not rate <= bound * (SLACK + 1e-5):  # steep hazards magnify the rounding of time
+        fail(s, Status.ABOVE_BOUND, c.channel, rate / bound)
+    return 1.0 if rate >= bound else rate / bound
+
+
+@kernel
+def _ring(s: State, c: Clock) -> bool:
+    i = c.heap.owners[0]
+    chance = c.factor / c.cap
+    if c.thinned:
+        chance *= _chance_of_thinned(s, c, i)
+    if chance < 0.0:
+        schedule.plan(s, c, i)
+    else:
+        c.proposals += 1
+        c.tried += 1
+        if chance < 1.0 and uniform(s.random) >= chance:
+            schedule.rejected(s, c, i)
+        elif _attempt(s, c, i):
+            return True
+        else:
+            schedule.plan(s, c, i)
+    schedule.announce(s, c)
+    return False
+
+
+@kernel
+def _complete_delay(s: State) -> bool:
+    ticket = s.transit.owners[0]
+    heap.remove(s.transit, ticket)
+    s.free_tickets.append(ticket)
+    k = int(s.cargo[ticket * s.cargo_width])
+    s.staged.resize(s.cargo_width - 1)
+    copy(s.staged, 0, s.cargo, ticket * s.cargo_width + 1, s.cargo_width - 1)
+    forget_picks(s, s.channels[k])
+    return pick_rest(s, s.channels[k]) and fire(s, k)
+
+
+@kernel
+def _take_stop(s: State) -> bool:
+    """The end of a window, or the time of a delayed event."""
+    switched = update_switches(s)
+    executed = events.settle(s)
+    if switched or executed:
+        refresh_all(s)
+    s.reopen = s.continuous
+    return executed
+
+
+@kernel
+def run(s: State) -> None:
+    """Simulate to the end of the grid, a failure, or `pause_at`."""
+    s.pause_at = min(s.pause_at, s.began_at + s.max_steps + 1)
+    observed = s.logging or s.every_firing
+    while s.status == 0 and s.steps < s.pause_at:
+        if s.reopen:
+            open_window(s)
+        stop = min(s.window_end, s.event_due)
+        due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
+        row_time = s.grid[s.next_row]
+        if not s.drawn:
+            _sprint(s, -math.inf if observed else min(due, row_time))
+        time = min(due, s.proposal_time)
+        if s.status:
+            break
+        if time > row_time:
+            record(s, row_time)
+            s.next_row += 1
+            if s.next_row == len(s.grid):
+                s.time, s.status = row_time, Status.DONE.value
+            continue
+        s.time = time
+        s.steps += 1
+        move_to(s, time)
+        if time == stop:
+            changed = _take_stop(s)
+        elif time == s.transit.keys[0]:
+            changed = _complete_delay(s)
+        elif time == due:
+            changed = _ring(s, s.clocks[s.agenda.owners[0]])
+        else:
+            changed = _take_proposal(s)
+        if changed and s.every_firing:
+            if s.reopen:
+                open_window(s)
+            record(s, time)
+    if s.steps - s.began_at > s.max_steps:
+        fail(s, Status.TOO_MANY_STEPS, 0, 0.0)

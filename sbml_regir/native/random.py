@@ -1,0 +1,189 @@
+"""Random numbers: xoshiro256++ (Blackman and Vigna 2021) and the standard samplers on it.
+
+The generator is ours so that its state is four words of a run, and a seed means the same under
+every version of numpy.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .kernels import floor, inline, kernel
+from .structs import Struct, UInt64
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIX1, _MIX2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_UNIT = 2.0**-53
+
+
+class Random(Struct):
+    a: UInt64
+    b: UInt64
+    c: UInt64
+    d: UInt64
+
+
+@kernel
+def scramble(z: Any) -> Any:
+    """One step of SplitMix64: a bijection on 64 bits that looks random."""
+    z = np.uint64(z) + _GOLDEN
+    z = (z ^ (z >> 30)) * _MIX1
+    z = (z ^ (z >> 27)) * _MIX2
+    return z ^ (z >> 31)
+
+
+@kernel
+def seed_stream(random: Random, seed: int, run: int) -> None:
+    """Start the stream of one run. No two pairs of seed and run share a state."""
+    first = scramble(seed)
+    random.a = scramble(first ^ scramble(scramble(run)))
+    random.b = scramble(first + random.a)
+    random.c = scramble(random.b)
+    random.d = scramble(random.c)
+
+
+@inline
+def _bits(random: Random) -> Any:
+    a, b, c, d = random.a, random.b, random.c, random.d
+    total = a + d
+    c ^= a
+    d ^= b
+    random.a = a ^ d
+    random.b = b ^ c
+    random.c = c ^ (b << 17)
+    random.d = (d << 45) | (d >> 19)
+    return ((total << 23) | (total >> 41)) + a
+
+
+@inline
+def uniform(random: Random) -> float:
+    """On [0, 1)."""
+    return float(np.int64(_bits(random) >> 11)) * _UNIT
+
+
+@inline
+def below(random: Random, count: int) -> int:
+    """An index under `count`."""
+    return int(uniform(random) * count)
+
+
+def _ziggurat(
+    density: Callable[[float], float], inverse: Callable[[float], float], edge: float, tail: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Right edges and floor heights of 256 layers of equal area (Marsaglia and Tsang 2000)."""
+    area = edge * density(edge) + tail
+    edges = [area / density(edge), edge]
+    while len(edges) < 256:
+        edges.append(inverse(density(edges[-1]) + area / edges[-1]))
+    edges.append(0.0)
+    return np.array(edges), np.array([density(x) for x in edges])
+
+
+_EXP_EDGE, _NORMAL_EDGE = 7.69711747013104972, 3.6541528853610088
+_EXP_X, _EXP_Y = _ziggurat(
+    lambda x: math.exp(-x), lambda y: -math.log(y), _EXP_EDGE, math.exp(-_EXP_EDGE)
+)
+_NORMAL_X, _NORMAL_Y = _ziggurat(
+    lambda x: math.exp(-x * x / 2),
+    lambda y: math.sqrt(-2 * math.log(y)),
+    _NORMAL_EDGE,
+    math.sqrt(math.pi / 2) * math.erfc(_NORMAL_EDGE / math.sqrt(2)),
+)
+
+
+@kernel
+def _exponential_outside_core(random: Random, layer: int, x: float) -> float:
+    if layer == 0:
+        return _EXP_EDGE - math.log1p(-uniform(random))
+    if _EXP_Y[layer] + uniform(random) * (_EXP_Y[layer + 1] - _EXP_Y[layer]) < math.exp(-x):
+        return x
+    return -math.log1p(-uniform(random))  # a rejection starts afresh, by any exact method
+
+
+@inline
+def exponential(random: Random) -> float:
+    """With mean 1."""
+    bits = _bits(random)
+    layer = np.int64(bits) & 255
+    x = (float(np.int64(bits >> 11)) + 0.5) * _UNIT * _EXP_X[layer]
+    if x < _EXP_X[layer + 1]:
+        return x
+    return _exponential_outside_core(random, int(layer), x)
+
+
+@kernel
+def normal(random: Random) -> float:
+    """With mean 0 and variance 1."""
+    while True:
+        bits = np.int64(_bits(random))
+        layer = bits & 255
+        x = float(bits >> 10) * _UNIT * _NORMAL_X[layer]
+        if abs(x) < _NORMAL_X[layer + 1]:
+            return x
+        if layer == 0:
+            return math.copysign(normal_tail(random, _NORMAL_EDGE), x)
+        height = _NORMAL_Y[layer] + uniform(random) * (_NORMAL_Y[layer + 1] - _NORMAL_Y[layer])
+        if height < math.exp(-0.5 * x * x):
+            return x
+
+
+@kernel
+def normal_tail(random: Random, edge: float) -> float:
+    """A standard normal given that it exceeds a positive `edge`."""
+    while True:
+        excess = exponential(random) / edge
+        if 2.0 * exponential(random) > excess * excess:
+            return edge + excess
+
+
+@kernel
+def gamma(random: Random, shape: float) -> float:
+    """With scale 1 (Marsaglia and Tsang 2000)."""
+    boost = 1.0
+    if shape < 1.0:
+        boost = math.exp(-exponential(random) / shape)
+        shape += 1.0
+    d = shape - 1.0 / 3.0
+    c = 1.0 / math.sqrt(9.0 * d)
+    while True:
+        z = normal(random)
+        v = 1.0 + c * z
+        if v > 0.0:
+            v, z, u = v * v * v, z * z, uniform(random)
+            if u < 1.0 - 0.0331 * z * z or math.log(u) < 0.5 * z + d * (1.0 - v + math.log(v)):
+                return d * v * boost
+
+
+@kernel
+def binomial(random: Random, trials: float, chance: float) -> float:
+    """Halves the trials by the beta law of their median (Devroye 1986, X.4)."""
+    hits = 0.0
+    while trials > 16.0:
+        rank = floor(trials / 2.0) + 1.0
+        lower = gamma(random, rank)
+        median = lower / (lower + gamma(random, trials + 1.0 - rank))
+        if median < chance:
+            hits, trials, chance = hits + rank, trials - rank, (chance - median) / (1.0 - median)
+        else:
+            trials, chance = rank - 1.0, chance / median
+    for _ in range(int(trials)):
+        hits += uniform(random) < chance
+    return hits
+
+
+@kernel
+def poisson(random: Random, mean: float) -> float:
+    """Skips ahead by the gamma law of a late arrival (Devroye 1986, X.3)."""
+    count = 0.0
+    while mean > 16.0:
+        rank = floor(0.875 * mean)
+        arrival = gamma(random, rank)
+        if arrival > mean:
+            return count + binomial(random, rank - 1.0, mean / arrival)
+        count, mean = count + rank, mean - arrival
+    mean -= exponential(random)
+    while mean > 0.0:
+        count, mean = count + 1.0, mean - exponential(random)
+    return count

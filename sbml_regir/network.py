@@ -1,0 +1,113 @@
+"""A model as plain data: all that the compiler needs, and nothing of SBML's form.
+
+Each variable is the sympy symbol of its id. A species' variable holds its count, which is
+amount × scale, unless a rate rule drives it. Assignment rules and functions are written out.
+"""
+
+from dataclasses import dataclass, field
+
+from .distributions import Distribution
+from .formula import Expr
+
+Stoichiometry = dict[str, float | Expr]
+Individual = tuple[str, int]
+"""A species, and which of its copies in a reaction."""
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A distribution with its options."""
+
+    distribution: Distribution
+    option: str | None
+    values: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Wait:
+    waiting: Waiting
+    carriers: tuple[Individual, ...]
+    """None for on=reaction, two for on=both."""
+    clock: str
+    pairing: str
+    speed: Expr
+
+
+@dataclass(frozen=True)
+class Delay:
+    waiting: Waiting
+    mean: Expr
+    late: tuple[Stoichiometry, Stoichiometry] | None
+    """Reactants and products that come after the delay, in place of the reaction's products."""
+
+
+@dataclass
+class Reaction:
+    id: str
+    reactants: Stoichiometry
+    products: Stoichiometry
+    modifiers: list[str]
+    law: Expr
+    """The propensity; of the forward part if the reaction is split."""
+    reverse_law: Expr | None = None
+    wait: Wait | None = None
+    delay: Delay | None = None
+    weight: Expr | None = None
+    prefer: Expr | None = None
+    involved: list[Individual] = field(default_factory=list)
+    """The participants that annotations single out; first and second come first."""
+    identities: dict[Individual, Individual] = field(default_factory=dict)
+    """For a product, the reactant that it is."""
+    assignments: dict[Individual, dict[str, Expr]] = field(default_factory=dict)
+    renewed: set[str] = field(default_factory=set)
+
+
+@dataclass
+class Species:
+    id: str
+    fixed: bool
+    """Reactions leave it as it is."""
+    conversion: Expr | None
+    has_individuals: bool = False
+    properties: dict[str, Expr] = field(default_factory=dict)
+    age: Expr | None = None
+    stationary: bool = False
+
+
+@dataclass(frozen=True)
+class EventAssignment:
+    variable: str
+    value: Expr
+    factor: Expr
+    """Turns the value into what the variable holds; evaluated after the event."""
+    implied: bool = False
+
+
+@dataclass(frozen=True)
+class Event:
+    id: str
+    trigger: Expr
+    delay: Expr | None
+    priority: Expr | None
+    persistent: bool
+    initially: bool
+    early_values: bool
+    assignments: tuple[EventAssignment, ...]
+
+
+@dataclass
+class Network:
+    scale: float
+    initial: dict[str, Expr]
+    """Every variable's first value, each after those that it reads."""
+    rate_rules: dict[str, Expr]
+    species: dict[str, Species]
+    reactions: list[Reaction]
+    events: list[Event]
+    readable: dict[str, Expr]
+    """What each selection means, in the model's own units."""
+    writable: dict[str, tuple[str, Expr]]
+    """For each name that can be set: its variable, and the factor from value to variable."""
+    default_selections: list[str]
+    parameters: list[str]
+    compartments: list[str]
