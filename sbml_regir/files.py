@@ -37,12 +37,10 @@ def read_limited(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     return bytes(content)
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+def opened(path: PathLike) -> IO[bytes]:
     path = Path(path).expanduser()
     try:
-        with path.open("rb") as stream:
-            content = read_limited(stream, str(path))
+        return path.open("rb")
     except FileNotFoundError:
         hint = f"The folder '{path.parent}' does not exist."
         if path.parent.is_dir():
@@ -52,6 +50,12 @@ def read_bytes(path: PathLike) -> bytes:
         raise ModelError(f"'{path}' is a folder, not a file.") from None
     except OSError as error:
         raise ModelError(f"Cannot read '{path}': {error.strerror}.") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
+    with opened(path) as stream:
+        content = read_limited(stream, str(path))
     if content.startswith(b"\x1f\x8b"):
         try:
             return read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), str(path))

@@ -4,10 +4,12 @@ Each variable is the sympy symbol of its id. A species' variable holds its count
 amount × scale, unless a rate rule drives it. Assignment rules and functions are written out.
 """
 
+import functools
 from dataclasses import dataclass, field
 
 from .distributions import Distribution
-from .formula import Expr
+from .errors import UnknownName, suggest
+from .formula import Expr, as_expr
 
 Stoichiometry = dict[str, float | Expr]
 Individual = tuple[str, int]
@@ -61,10 +63,21 @@ class Reaction:
     assignments: dict[Individual, dict[str, Expr]] = field(default_factory=dict)
     renewed: set[str] = field(default_factory=set)
 
+    def formulas(self) -> list[Expr]:
+        found = [self.law, self.reverse_law, self.weight, self.prefer]
+        found += [*self.reactants.values(), *self.products.values()]
+        found += [value for values in self.assignments.values() for value in values.values()]
+        if self.wait:
+            found += [self.wait.speed, *self.wait.waiting.values]
+        if self.delay:
+            found += [self.delay.mean, *self.delay.waiting.values]
+        return [as_expr(expr) for expr in found if expr is not None]
+
 
 @dataclass
 class Species:
     id: str
+    boundary: bool
     fixed: bool
     """Reactions leave it as it is."""
     conversion: Expr | None
@@ -111,3 +124,29 @@ class Network:
     default_selections: list[str]
     parameters: list[str]
     compartments: list[str]
+    warnings: list[str] = field(default_factory=list)
+
+    @functools.cached_property
+    def _by_id(self) -> dict[str, Reaction]:
+        return {reaction.id: reaction for reaction in self.reactions}
+
+    def reaction(self, name: str) -> Reaction:
+        if name not in self._by_id:
+            raise UnknownName(
+                f"The model has no reaction '{name}'. {suggest(str(name), self._by_id)}"
+            )
+        return self._by_id[name]
+
+    def unknown(self, name: str) -> UnknownName:
+        return UnknownName(f"The model has no '{name}'. {suggest(str(name), self.readable)}")
+
+    def formulas(self) -> list[Expr]:
+        """All that a run evaluates, apart from its selections."""
+        found = [*self.initial.values(), *self.rate_rules.values()]
+        found += [expr for reaction in self.reactions for expr in reaction.formulas()]
+        for species in self.species.values():
+            found += [species.conversion, species.age, *species.properties.values()]
+        for event in self.events:
+            found += [event.trigger, event.delay, event.priority]
+            found += [expr for a in event.assignments for expr in (a.value, a.factor)]
+        return [expr for expr in found if expr is not None]

@@ -150,7 +150,10 @@ def individual_fields(
     def fill(made: str, name: str, value: Expr, donor: tuple[str, int] | None = None) -> Plan:
         column = {"column": column_of(species[made], name)}
         if donor:
-            return column | {"part": parts.index(donor), "source": column_of(species[donor[0]], name)}
+            return column | {
+                "part": parts.index(donor),
+                "source": column_of(species[donor[0]], name),
+            }
         return column | {"part": -1, "value": module.value(for_newborn(species[made], value))}
 
     fields: Plan = {"products": [product(output) for output in way.outputs]}

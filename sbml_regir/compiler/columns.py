@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ..engine import layout
 from ..engine.layout import Column, State
-from ..errors import ModelError, UnknownName, suggest
+from ..errors import UnknownName, suggest
+from ..formula import Expr
 from ..native import Table
 from .module import Module
 from .program import Program
@@ -20,6 +21,7 @@ _STATISTIC = re.compile(r"(\w+)\(\s*(\w+)\.(\w+)\s*\)")
 class Columns:
     names: tuple[str, ...]
     table: Table[Column]
+    reads_individuals: bool
     module: Module
     """Owns the table and the code."""
 
@@ -27,17 +29,13 @@ class Columns:
 def _statistic(program: Program, selection: str, function: str, name: str, trait: str) -> Plan:
     if function not in _STATISTICS:
         raise UnknownName(f"Unknown statistic in '{selection}'. {suggest(function, _STATISTICS)}")
-    if name not in program.pools:
-        raise UnknownName(
-            f"'{selection}' needs a species with individuals. {suggest(name, program.pools)}"
-        )
-    species = program.network.species[name]
+    pool, species = program.pool_of(name), program.network.species[name]
     columns = {"id": "#id", "age": "#birth"} | {key: key for key in species.properties}
     if trait not in columns:
         raise UnknownName(f"'{name}' has no property '{trait}'. {suggest(trait, columns)}")
     return {
         "statistic": _STATISTICS[function],
-        "pool": program.pools.index(name),
+        "pool": pool,
         "column": column_of(species, columns[trait]),
     }
 
@@ -46,14 +44,23 @@ def compile_columns(program: Program, selections: Sequence[str]) -> Columns:
     module, readable = Module(program.slots), program.network.readable
     plans: list[Plan] = []
     for selection in selections:
-        if not isinstance(selection, str):
-            raise ModelError(f"A selection must be a name, not {selection!r}.")
         name = "time" if selection.lower() == "time" and selection not in readable else selection
         if name in readable:
             plans.append({"value": module.value(readable[name])})
         elif match := _STATISTIC.fullmatch(name):
             plans.append(_statistic(program, name, *match.groups()))
         else:
-            raise UnknownName(f"The model has no '{name}'. {suggest(name, readable)}")
+            raise program.network.unknown(name)
+    return _columns(module, plans, selections)
+
+
+def compile_values(program: Program, formulas: Sequence[Expr]) -> Columns:
+    """Columns without names."""
+    module = Module(program.slots)
+    return _columns(module, [{"value": module.value(expr)} for expr in formulas], ())
+
+
+def _columns(module: Module, plans: list[Plan], names: Sequence[str]) -> Columns:
     module.compile()
-    return Columns(tuple(selections), module.make(State.__annotations__["columns"], plans), module)
+    table = module.make(State.__annotations__["columns"], plans)
+    return Columns(tuple(names), table, any("pool" in plan for plan in plans), module)

@@ -13,9 +13,17 @@ from .. import formula
 from ..distributions import new_shape
 from ..engine import layout
 from ..engine.layout import FIRST_PROPERTY, SINK_COUNT, SINKS, State
+from ..errors import UnknownName, suggest
 from ..formula import ZERO, Expr, is_op, number, op
 from ..network import Event, Network, Species
-from .channels import ChannelPlan, ChannelPlanner, change_fields, individual_fields, reads_met, touched
+from .channels import (
+    ChannelPlan,
+    ChannelPlanner,
+    change_fields,
+    individual_fields,
+    reads_met,
+    touched,
+)
 from .module import Module
 from .slots import Slots, Varies
 from .ways import Plan, Way, column_of, for_newborn, net_changes, newborn_column
@@ -53,6 +61,17 @@ class Program:
     @functools.cached_property
     def names(self) -> dict[int, str]:
         return {self.slots.named(name): name for name in self.network.initial}
+
+    def pool_of(self, species: str) -> int:
+        if species in self.pools:
+            return self.pools.index(species)
+        if species in self.network.species:
+            raise UnknownName(
+                f"'{species}' is a plain count without individuals. To follow them, annotate it "
+                "with `age 0`, or give it a property or a wait."
+            )
+        hint = suggest(str(species), self.network.species)
+        raise UnknownName(f"The model has no species '{species}'. {hint}")
 
 
 def _changed_species(network: Network) -> set[str]:
@@ -117,18 +136,11 @@ class _Compiler:
     def _look_back(self) -> Expr:
         """Give every variable that `delay` reads a history; returns the longest delay."""
         network, longest = self.network, ZERO
-        exprs = [*network.readable.values(), *self.flows.values(), *self.slots.switches]
-        for event in network.events:
-            exprs += [e for e in (event.delay, event.priority) if e is not None]
-            exprs += [assignment.value for assignment in event.assignments]
-        exprs += [expr for channel in self.planner.channels for expr in channel.formulas()]
-        exprs += [expr for s in network.species.values() for expr in s.properties.values()]
-        exprs += [c for r in network.reactions for c in (*r.reactants.values(), *r.products.values())]
-        for node in formula.nodes(*map(formula.as_expr, (*exprs, *network.initial.values()))):
+        set_by_event = {a.variable for event in network.events for a in event.assignments}
+        for node in formula.nodes(*network.formulas(), *network.readable.values()):
             if is_op(node, "past"):
                 self.slots.history(node.args[0])
                 lag = formula.TIME - node.args[1]
-                set_by_event = {a.variable for e in network.events for a in e.assignments}
                 moves = any(symbol.name in set_by_event for symbol in formula.symbols(lag))
                 moves |= bool(self.slots.varies(lag))
                 longest = op("max", longest, number(math.inf) if moves else lag)
@@ -294,7 +306,9 @@ class _Compiler:
             "events": list(map(self._event, network.events, self.triggers)),
             "delays": self.delays,
             "meetings": list(self.meetings.values()),
-            "histories": [{"slot": slots.of(y), "flow": flow_of.get(y, -1)} for y in slots.histories],
+            "histories": [
+                {"slot": slots.of(y), "flow": flow_of.get(y, -1)} for y in slots.histories
+            ],
         }
         if self.small:
             module.add_choose(planner.rates)

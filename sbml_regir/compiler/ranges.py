@@ -131,8 +131,9 @@ class RangeCode:
         """Extremes lie at the corners, or where the base is 0 (from either side)."""
         spans_zero = self._holds(base, "0.0")
         from_below = self.code.logic("and", spans_zero, self.code.compare("olt", base[0], "0.0"))
-        zeros = self.code.select(spans_zero, "0.0", base[0]), self.code.select(
-            from_below, "-0.0", base[0]
+        zeros = (
+            self.code.select(spans_zero, "0.0", base[0]),
+            self.code.select(from_below, "-0.0", base[0]),
         )
         bases = dict.fromkeys((*base, *(zeros if base[0] != base[1] else ())))
         corners = [self.code.apply("power", x, y) for x in bases for y in dict.fromkeys(exponent)]

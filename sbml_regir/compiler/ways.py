@@ -16,7 +16,9 @@ Plan = dict[str, Any]
 
 def column_of(species: Species, name: str) -> int:
     built_in = {"#id": ID, "#birth": BIRTH}
-    return built_in[name] if name in built_in else FIRST_PROPERTY + [*species.properties].index(name)
+    return (
+        built_in[name] if name in built_in else FIRST_PROPERTY + [*species.properties].index(name)
+    )
 
 
 def newborn_column(column: int) -> Expr:

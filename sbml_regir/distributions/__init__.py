@@ -3,6 +3,9 @@
 import importlib
 import pkgutil
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from ..native import library
 from .base import Distribution, Shape
@@ -27,21 +30,27 @@ def new_shape(distribution: Distribution, option: str | None) -> Shape:
     return Shape(by_cv=option == "cv", **addresses)
 
 
-def prepared(distribution: Distribution, option: str | None, value: float) -> Shape | None:
-    """A shape without quantiles, ready for use; None if the option's value is not valid."""
+def prepared(
+    distribution: Distribution, option: str | None, values: Sequence[float]
+) -> Shape | None:
+    """A shape that is ready for use, or None if the values are not valid."""
     shape = new_shape(distribution, option)
-    shape.option = value
+    if distribution.takes_quantiles:
+        shape.storage = np.array(values, dtype=float)  # lives as long as the shape
+        shape.quantiles.data, shape.quantiles.size = shape.storage.ctypes.data, len(values)
+    elif values:
+        shape.option = values[0]
     return shape if library.compiled(distribution.prepare)(shape) == 1 else None
 
 
-def frozen(distribution: Distribution, option: str | None, values: Sequence[float]) -> object:
+def frozen(distribution: Distribution, option: str | None, values: Sequence[float]) -> Any:
     """The same distribution as a frozen scipy one, or None for a fixed wait."""
     from scipy import stats
 
     if distribution.twin is None:
         return None
     if option and option != distribution.options[0]:
-        shape = prepared(distribution, option, values[0])
+        shape = prepared(distribution, option, values)
         assert shape is not None
         values = [shape.a]
     return distribution.twin(stats, *values)

@@ -162,7 +162,10 @@ def measure(s: State, c: Clock) -> None:
     c.pace_low = c.pace_high = 1.0
     if c.pace.value.code:
         low, high = enclose(s, c.pace)
-        c.pace_low, c.pace_high = max(low, 0.0), high if low >= 0.0 or high < 0.0 else max(-low, high)
+        c.pace_low, c.pace_high = (
+            max(low, 0.0),
+            high if low >= 0.0 or high < 0.0 else max(-low, high),
+        )
     if c.joint.value.code:
         _measure_joint(s, c)
     if c.size == 0 and c.pace.range.code:
@@ -199,7 +202,7 @@ def _choose_method(s: State, c: Clock) -> None:
         rejection.clear_squeeze(c)
     c.supremum = supremum
     exact = c.kind != AGE or c.steady
-    if not c.is_wait or not c.rings:
+    if not c.is_wait or not c.rings or (c.memoryless and not exact):
         c.scheduled = False
     elif s.method == QUEUE or s.method == REGIR:
         c.scheduled = s.method == QUEUE or not supremum < 1e12

@@ -26,11 +26,11 @@ def reseed(s: State) -> int:
 
 
 @export
-def initial_values(s: State, time: float) -> int:
+def initial_values(s: State) -> int:
     """The first half of starting a run: every value in `x`, not yet rounded."""
     s.status, s.began_at = 0, s.steps
     reseed(s)
-    s.time = s.x[TIME] = s.x[START] = time
+    s.time = s.x[TIME] = s.x[START] = 0.0
     for history in s.histories:
         history.segments.resize(0)
     for assignment in s.initial:
@@ -175,8 +175,9 @@ def advance_runs(s: State) -> int:
         if not s.started:
             s.next_row = 0
             s.pause_at -= len(s.initial)
-            initial_values(s, s.grid[0])
-            begin(s)
+            initial_values(s)
+            if begin(s) == 0 and s.grid[0] != 0.0:
+                shift_time(s, s.grid[0])
         loop.run(s)
         if s.status == Status.DONE.value and s.run < s.last_run:
             s.status, s.started = 0, False

@@ -173,7 +173,11 @@ def _implicit_step(s: State, h: float) -> float:
     for third in range(1, 4):
         error = max(error, _extrapolate(s, h * third / 3.0, 7 + third))
     for n in range(count):
-        a, b, c = w[8 * count + n] - p[5 * n], w[9 * count + n] - p[5 * n], w[10 * count + n] - p[5 * n]
+        a, b, c = (
+            w[8 * count + n] - p[5 * n],
+            w[9 * count + n] - p[5 * n],
+            w[10 * count + n] - p[5 * n],
+        )
         p[5 * n + 1] = 9.0 * a - 4.5 * b + c
         p[5 * n + 2] = -22.5 * a + 18.0 * b - 4.5 * c
         p[5 * n + 3], p[5 * n + 4] = 13.5 * (a - b) + 4.5 * c, 0.0
@@ -196,7 +200,9 @@ def _hides_a_pulse(s: State, h: float) -> bool:
                 low, high = min(low, value), max(high, value)
             s.x[TIME + 1], s.x[TIME + 2] = s.time, s.time + h
             unseen = evaluate(s, s.driven[n]) - s.x[LOW] - 3.0 * (high - low)
-            if unseen < math.inf and h * unseen > 1e-5 * max(abs(s.x[s.flows[n].slot]), s.magnitudes[n]):
+            if unseen < math.inf and h * unseen > 1e-5 * max(
+                abs(s.x[s.flows[n].slot]), s.magnitudes[n]
+            ):
                 return True
     return False
 

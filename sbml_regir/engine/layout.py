@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from ..distributions.base import Shape
-from ..native import Address, Int32, Struct, Table, Vector
+from ..native import Address, Struct, Table, Vector
 from ..native.random import Random
 from .heap import Heap
 from .tree import Tree

@@ -37,7 +37,9 @@ def pick_rest(s: State, channel: Channel) -> bool:
         if s.picks[part] < 0:
             size = left = s.pools[channel.parts[part].pool].size
             for other in range(len(channel.parts)):
-                left -= s.picks[other] >= 0 and channel.parts[other].pool == channel.parts[part].pool
+                left -= (
+                    s.picks[other] >= 0 and channel.parts[other].pool == channel.parts[part].pool
+                )
             if left > 0:
                 s.picks[part] = below(s.random, size)
                 while left < size and is_taken(s, channel, part):

@@ -7,7 +7,7 @@ from ..native.kernels import call
 from ..native.random import below
 from . import clocks
 from .basics import copy, evaluate, fail, is_rate
-from .layout import BIRTH, FIRST_PROPERTY, FIRING_FIELDS, ID, PARENT, Fill, Pool, State, Status
+from .layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, PARENT, Fill, Pool, State, Status
 from .participants import widen_ranges
 
 _FIRING_WIDTH = len(FIRING_FIELDS)

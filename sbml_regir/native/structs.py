@@ -52,7 +52,7 @@ else:
 
 @functools.cache
 def _array_of(base: type, item: Any) -> type:
-    return type(f"{base.__name__}[{c_type(item).__name__}]", (base,), {"item": c_type(item)})
+    return type(f"{base.__name__}[{item.__name__}]", (base,), {"item": item})
 
 
 class Table(ctypes.Structure, Generic[T]):
@@ -66,7 +66,7 @@ class Table(ctypes.Structure, Generic[T]):
     def __class_getitem__(cls, item: Any) -> type:
         if isinstance(item, TypeVar):
             return super().__class_getitem__(item)  # type: ignore[misc]
-        return _array_of(cls, item)
+        return _array_of(cls, c_type(item))
 
     def __len__(self) -> int:
         return self.size
@@ -115,6 +115,11 @@ class Vector(Table[T]):
             ctypes.memset(self.data + self.size * width, 0, (size - self.size) * width)
         self.size = size
 
+    def clear(self) -> None:
+        """Give its memory back."""
+        _free(self.data)
+        self.data = self.size = self.capacity = 0
+
     def append(self, value: T) -> None:
         self.resize(self.size + 1)
         self[self.size - 1] = value
@@ -139,7 +144,7 @@ class Arena:
         self._next = self._end = 0
 
     def table(self, item: Any, values: Sequence[Any]) -> Any:
-        kind: Any = _array_of(Table, item)
+        kind: Any = _array_of(Table, c_type(item))
         if not values:
             return kind()
         size = -(-len(values) * ctypes.sizeof(kind.item) // 8) * 8
@@ -175,8 +180,7 @@ def release(value: Any) -> None:
         if _owning_fields(value.item):
             for item in value:
                 release(item)
-        _free(value.data)
-        value.data = value.size = value.capacity = 0
+        value.clear()
     else:
         for name in _owning_fields(type(value)):  # type: ignore[arg-type]
             release(getattr(value, name))

@@ -1,0 +1,241 @@
+"""Reading statements from SBML text, and writing them into it as annotations and as notes."""
+
+import fnmatch
+import re
+from collections.abc import Iterator, Mapping
+from xml.sax.saxutils import quoteattr
+
+from ..errors import ModelError, UnknownName, suggest
+from . import notes
+from .outline import Edit, Element, Outline
+from .statements import FIELDS, Statement, joined, merged, parse, shortened, unique
+
+NAMESPACE = "urn:sbml-regir:1"
+MODEL = ""
+"""Stands for the model itself among the ids of its elements."""
+
+Annotations = dict[str, list[Statement]]
+"""Statements by the id of their element."""
+
+_MARKUP = re.compile(r"""<!--.*?-->|<(?:[^>"']|"[^"]*"|'[^']*')*>""", re.DOTALL)
+_KINDS = {"specie": "species", "modelDefinition": "model"}
+
+
+def _is_ours(element: Element) -> bool:
+    return "sbml-regir" in element.namespace.lower() or element.tag == "regir"
+
+
+def _kind(element: Element) -> str:
+    return _KINDS.get(element.tag, element.tag)
+
+
+def _id(element: Element) -> str:
+    return element.attributes.get("id") or element.attributes.get("name", "")  # Level 1: name
+
+
+def _where(element: Element) -> str:
+    if _kind(element) == "model":
+        return "the model"
+    return f"{_kind(element)} '{_id(element)}'" if _id(element) else f"a <{element.tag}>"
+
+
+def _from_xml(element: Element, where: str) -> Statement:
+    def refuse(problem: str) -> ModelError:
+        return ModelError(f"On {where}, the annotation <{element.tag}> {problem}")
+
+    if element.tag not in FIELDS or element.namespace != NAMESPACE:
+        raise refuse(f"is unknown. {suggest(element.tag, FIELDS)}")
+    for name in element.attributes:
+        if name not in FIELDS[element.tag]:
+            raise refuse(f"has no attribute '{name}'. {suggest(name, FIELDS[element.tag])}")
+    given = {name: value for name, value in element.attributes.items() if value.strip()}
+    found = parse(str(Statement(element.tag, given)), where)
+    if len(found) != 1 or found[0].fields.keys() != given.keys() or element.children:
+        raise refuse("must hold exactly one statement, with each value in its own attribute.")
+    return found[0]
+
+
+def _check_owner(statements: list[Statement], owner: Element) -> None:
+    for statement in statements:
+        if statement.owner != _kind(owner):
+            raise ModelError(
+                f"`{shortened(statement)}` stands on {_where(owner)}, but belongs on a "
+                f"{statement.owner}."
+            )
+
+
+class Carriers:
+    """The statements of one SBML text."""
+
+    def __init__(self, outline: Outline) -> None:
+        self.outline = outline
+        models = outline.root.named("model")
+        if not models:
+            raise ModelError("The SBML document holds no <model>.")
+        self.model = models[0]
+        self.elements = self.elements_of(self.model)
+
+    @staticmethod
+    def elements_of(model: Element) -> dict[str, Element]:
+        """Those that can carry statements, by id."""
+        lists = (*model.named("listOfSpecies"), *model.named("listOfReactions"))
+        found = (
+            e for items in lists for e in items.children if _kind(e) in ("species", "reaction")
+        )
+        return {_id(element): element for element in found if _id(element)} | {MODEL: model}
+
+    def _annotated(self, owner: Element, where: str) -> list[Statement] | None:
+        blocks = [e for a in owner.named("annotation") for e in a.children if _is_ours(e)]
+        for block in blocks:
+            if block.namespace != NAMESPACE:
+                raise ModelError(
+                    f"On {where}, the annotation has the namespace '{block.namespace}'. This "
+                    f"version of sbml_regir reads '{NAMESPACE}'; correct it, or upgrade."
+                )
+            has_text = _MARKUP.sub("", self.outline.content(block)).strip()
+            if block.tag != "regir" or block.attributes or has_text:
+                raise ModelError(
+                    f"On {where}, the annotation must be a <regir> element that holds one element "
+                    'per statement, such as <regir:wait distribution="gamma" shape="3"/>.'
+                )
+        found = [_from_xml(child, where) for block in blocks for child in block.children]
+        return unique(found, where) if blocks else None
+
+    def noted(self, owner: Element) -> list[Statement]:
+        return notes.read("".join(map(self.outline.content, owner.named("notes"))), _where(owner))
+
+    def _on(self, owner: Element) -> list[Statement]:
+        where = _where(owner)
+        noted, annotated = unique(self.noted(owner), where), self._annotated(owner, where)
+        if noted and annotated is not None:
+            first, second = ({s.key: s.meaning() for s in found} for found in (noted, annotated))
+            if first != second:
+                raise ModelError(
+                    f"On {where}, the notes and the annotation disagree. The notes say "
+                    f"`{joined(noted)}` and the annotation says `{joined(annotated)}`. "
+                    "Make them equal, or delete one."
+                )
+        _check_owner(annotated or noted, owner)
+        return annotated or noted
+
+    def read(self, model: Element | None = None) -> Annotations:
+        """The statements in the main model, or in one definition of a submodel."""
+        if b"regir" not in self.outline.data.lower():
+            return {}
+        found: Annotations = {}
+        stack = [model] if model else [self.outline.root]
+        while stack:
+            element = stack.pop()
+            if _is_ours(element):
+                raise ModelError(
+                    f"Line {element.line}: <{element.tag}> belongs in an <annotation>."
+                )
+            if statements := self._on(element):
+                found[MODEL if _kind(element) == "model" else _id(element)] = statements
+            skipped = ("notes", "annotation", "listOfModelDefinitions")
+            stack += [child for child in reversed(element.children) if child.tag not in skipped]
+        return found
+
+    def matching(self, pattern: str, kinds: set[str]) -> list[str]:
+        """The ids that an id or a glob stands for; a glob matches only elements of these kinds."""
+        if not isinstance(pattern, str):
+            raise ModelError(f"An element is named by its id, not by {pattern!r}.")
+        if pattern in self.elements:
+            return [pattern]
+        if pattern in ("model", _id(self.model)):
+            return [MODEL]
+        fitting = [name for name, element in self.elements.items() if _kind(element) in kinds]
+        if found := [name for name in fitting if fnmatch.fnmatchcase(name, pattern)]:
+            return found
+        what = " or ".join(sorted(kinds))
+        hint = suggest(pattern, (name or "model" for name in fitting))
+        raise UnknownName(f"No {what} matches '{pattern}'. {hint}")
+
+    def annotated(self, annotations: Annotations, pattern: str, text: str) -> Annotations:
+        """The annotations with the statements of `text` added to the elements that match."""
+        if not isinstance(text, str):
+            raise ModelError(f"Statements are text such as 'wait gamma(shape=3)', not {text!r}.")
+        where = f"'{pattern}'"
+        new = unique(parse(re.sub(r"(?i)^\s*`?\s*regir\s*:|`\s*$", "", text), where), where)
+        if not new:
+            raise ModelError(f"No statement was given for {where}.")
+        result = dict(annotations)
+        for name in self.matching(pattern, {statement.owner for statement in new}):
+            _check_owner(new, self.elements[name])
+            result[name] = merged(result.get(name, []), new)
+        return result
+
+    def unannotated(self, annotations: Annotations, pattern: str, kind: str | None) -> Annotations:
+        """The annotations without the statements, or those of one kind, on matching elements."""
+        if kind is not None and kind not in FIELDS:
+            raise ModelError(f"Unknown statement '{kind}'. {suggest(kind, FIELDS)}")
+        names = self.matching(pattern, {"model", "reaction", "species"})
+        return annotations | {
+            name: [s for s in annotations.get(name, []) if kind not in (None, s.kind)]
+            for name in names
+        }
+
+    def written(self, annotations: Mapping[str, list[Statement]]) -> str:
+        """The text with these elements' statements replaced, in both carriers."""
+        edits = (self._edit(self.elements[name], found) for name, found in annotations.items())
+        return self.outline.edited(edit for group in edits for edit in group)
+
+    def _edit(self, owner: Element, statements: list[Statement]) -> Iterator[Edit]:
+        outline, data = self.outline, self.outline.data
+        opening = outline.opening(owner)
+        name, space = opening[1].decode(), data[outline.before(owner.start) : owner.start].decode()
+        margin = re.sub(r"(?s).*?(\r?\n[ \t]*)$", r"\1", space) if "\n" in space else ""
+        step = "  " if margin else ""
+        prefix, inner = name.removesuffix(owner.tag), margin + 2 * step
+        added, at, others = "", opening.end(), len(owner.children)
+        for tag in ("notes", "annotation"):
+            old = owner.named(tag)[:1]
+            content = self._stripped(old[0]) if old else ""
+            if statements and tag == "notes":
+                content = notes.with_statements(content or margin + step, statements, inner)
+            elif statements:
+                tail = content[len(content.rstrip()) :] or margin + step
+                content = content.rstrip() + _as_xml(statements, inner, step) + tail
+            if old and content != outline.content(old[0]):
+                yield self._replaced(old[0], content)
+                others -= not content.strip()
+            elif content and not old:
+                added += f"{margin}{step}<{prefix}{tag}>{content}</{prefix}{tag}>"
+            if old:
+                if added:
+                    yield at, at, added
+                added, at = "", outline.end(old[0])
+        if added and outline.is_empty_tag(owner):
+            yield at - 2, at, f">{added}{margin}</{name}>"
+        elif added:
+            yield at, at, added
+        elif owner.children and not others and b"<!--" not in data[opening.end() : owner.closing]:
+            yield opening.end() - 1, opening.end(), "/>"
+            yield outline.before(owner.closing), outline.end(owner), ""
+
+    def _replaced(self, element: Element, content: str) -> Edit:
+        outline = self.outline
+        opening, end = outline.opening(element), outline.end(element)
+        if not content.strip():
+            return outline.before(element.start), end, ""
+        start = opening[0].decode().removesuffix(">").removesuffix("/")
+        return element.start, end, f"{start}>{content}</{opening[1].decode()}>"
+
+    def _stripped(self, carrier: Element) -> str:
+        """The content of notes or of an annotation, without what is ours."""
+        outline = self.outline
+        if carrier.tag == "notes" or outline.is_empty_tag(carrier):
+            return notes.without_statements(outline.content(carrier))
+        pieces, done = [], outline.opening(carrier).end()
+        for block in filter(_is_ours, carrier.children):
+            pieces.append(outline.data[done : outline.before(block.start)])
+            done = outline.end(block)
+        return b"".join([*pieces, outline.data[done : carrier.closing]]).decode()
+
+
+def _as_xml(statements: list[Statement], margin: str, step: str) -> str:
+    lines = [f'<regir:regir xmlns:regir="{NAMESPACE}">']
+    for statement in statements:
+        attributes = "".join(f" {k}={quoteattr(v)}" for k, v in statement.fields.items())
+        lines.append(f"{step}<regir:{statement.kind}{attributes}/>")
+    return "".join(margin + line for line in (*lines, "</regir:regir>"))

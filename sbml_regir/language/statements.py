@@ -1,0 +1,224 @@
+"""Statements: parsed from text, and written back to it. `annotations/README.md` specifies them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ..distributions import BY_ANY_NAME, Distribution
+from ..errors import ModelError, suggest
+from . import infix
+from .infix import NAME, NUMBER, WHO
+
+CLOCKS = ("age", "progress", "frozen")
+PAIRINGS = ("product", "sum")
+SHAPE_OPTIONS = tuple(dict.fromkeys(o for d in BY_ANY_NAME.values() for o in d.options))
+_TIMING_OPTIONS = {"wait": ("on", "pairing", "clock", "speed"), "delay": ("mean", "median")}
+FIELDS = {
+    **{
+        kind: ("distribution", "quantiles", *SHAPE_OPTIONS, *options)
+        for kind, options in _TIMING_OPTIONS.items()
+    },
+    "after": ("reactants", "products"),
+    "weight": ("formula",),
+    "prefer": ("formula",),
+    "new": ("product", "is", "property", "formula"),
+    "renew": ("species",),
+    "property": ("name", "formula"),
+    "age": ("formula",),
+    "scale": ("value",),
+}
+"""Each kind of statement with its fields, which are its attributes in XML too."""
+_OWNERS = {"property": "species", "age": "species", "scale": "model"}
+_WITHOUT_IDS = ("distribution", "pairing", "clock", "property", "name", "value")
+_SIDE = rf"(?:(?:{NUMBER} ?)?{NAME}(?: ?\+ ?(?:{NUMBER} ?)?{NAME})*)?"
+
+
+@dataclass(frozen=True)
+class Statement:
+    kind: str
+    fields: dict[str, str]
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """An element has at most one statement with each key."""
+        naming = ("product", "property", "name", "species")
+        return self.kind, *(self.fields[name] for name in naming if name in self.fields)
+
+    @property
+    def owner(self) -> str:
+        """The kind of SBML element that it can stand on."""
+        return _OWNERS.get(self.kind, "reaction")
+
+    def meaning(self) -> dict[str, list[float | str]]:
+        """Equal for statements that differ only in spacing and in how numbers are written."""
+        return {
+            name: [float(text) if kind == "number" else text for kind, text in infix.tokens(value)]
+            for name, value in self.fields.items()
+        }
+
+    def renamed(self, rename: Callable[[str], str]) -> "Statement":
+        """With each word that may be an id of the model replaced."""
+
+        def replace(kind: str, text: str) -> str:
+            if kind in ("name", "function", "trait"):
+                return re.sub(f"^{NAME}", lambda match: rename(match[0]), text)
+            return text
+
+        fields = {
+            name: value if name in _WITHOUT_IDS else infix.rewritten(value, replace)
+            for name, value in self.fields.items()
+        }
+        return Statement(self.kind, fields)
+
+    def __str__(self) -> str:
+        fields = dict.fromkeys(FIELDS[self.kind], "") | self.fields
+        if self.kind in _TIMING_OPTIONS:
+            options = [
+                value if name == "quantiles" else f"{name}={value}"
+                for name, value in fields.items()
+                if name != "distribution" and name in self.fields
+            ]
+            listed = f"({', '.join(options)})" if options else ""
+            return f"{self.kind} {fields['distribution']}{listed}"
+        if self.kind == "new" and "is" in self.fields:
+            return "new.{product} is {is}".format_map(fields)
+        forms = {
+            "new": "new.{product}.{property} = {formula}",
+            "property": "property {name} = {formula}",
+            "after": "after {reactants} => {products}",
+        }
+        form = forms.get(self.kind, f"{self.kind} {{{FIELDS[self.kind][0]}}}")
+        return " ".join(form.format_map(fields).split())
+
+
+def stoichiometry(side: str) -> dict[str, float]:
+    """One side of an `after` statement."""
+    amounts: dict[str, float] = {}
+    for count, name in re.findall(rf"({NUMBER})? ?({NAME})", side):
+        amounts[name] = amounts.get(name, 0.0) + float(count or 1)
+    return amounts
+
+
+def _match(pattern: str, text: str, form: str) -> tuple[str, ...]:
+    if match := re.fullmatch(pattern, text):
+        return tuple((group or "").strip() for group in match.groups())
+    raise ModelError(f"Its form must be `{form}`.")
+
+
+def _one_of(word: str, valid: Iterable[str], what: str) -> str:
+    if word.lower() not in valid:
+        raise ModelError(f"Unknown {what} '{word}'. {suggest(word, valid)}")
+    return word.lower()
+
+
+def _check_required(kind: str, distribution: Distribution, fields: dict[str, str]) -> None:
+    for names in (distribution.options, _TIMING_OPTIONS[kind] if kind == "delay" else ()):
+        if names and sum(name in fields for name in names) != 1:
+            wanted = " or ".join(f"{name}=" for name in names)
+            raise ModelError(f"It needs {'either ' * (len(names) > 1)}{wanted}.")
+    if "median" in fields and not distribution.by_median:
+        raise ModelError(f"A {distribution.name} delay is scaled by mean=, not median=.")
+
+
+def _timing(kind: str, text: str) -> dict[str, str]:
+    name, listed = _match(rf"({NAME}) ?(?:\((.*)\))?", text, f"{kind} DISTRIBUTION(option=value)")
+    distribution = BY_ANY_NAME[_one_of(name, BY_ANY_NAME, "distribution")]
+    valid = (*distribution.options, *_TIMING_OPTIONS[kind])
+    fields, quantiles = {"distribution": distribution.name}, []
+    for argument in infix.arguments(listed) if listed else ():
+        if not (named := re.fullmatch(rf"({NAME}) ?=(?!=)(.*)", argument)):
+            quantiles.append(infix.checked(argument))
+            continue
+        option = _one_of(named[1], valid, f"option of {kind} {distribution.name}")
+        value = named[2].strip()
+        if option in fields:
+            raise ModelError(f"The option '{option}' is given twice.")
+        if option == "on":
+            _match(NAME, value, "on=SPECIES, on=reaction or on=both")
+        elif option in ("clock", "pairing"):
+            value = _one_of(value, CLOCKS if option == "clock" else PAIRINGS, option)
+        fields[option] = infix.checked(value)
+    if distribution.takes_quantiles:
+        if len(quantiles) < 2:
+            raise ModelError("It needs at least two quantiles, as in empirical(0.5, 1, 3).")
+        fields["quantiles"] = ", ".join(quantiles)
+    elif quantiles:
+        raise ModelError(f"Options need their names, as in {valid[0]}={quantiles[0]}.")
+    _check_required(kind, distribution, fields)
+    return fields
+
+
+def _new(text: str) -> dict[str, str]:
+    form = "new.PRODUCT is REACTANT` or `new.PRODUCT.NAME = FORMULA"
+    pattern = rf"\.({WHO})(?: (?i:is) ({WHO})|\.({NAME}) ?=(?!=)(.*))"
+    product, source, name, formula = _match(pattern, text, form)
+    fields = {"product": product.replace(" ", "")}
+    if source:
+        return fields | {"is": source.replace(" ", "")}
+    return fields | {"property": name, "formula": infix.checked(formula)}
+
+
+def _fields(kind: str, text: str) -> dict[str, str]:
+    if kind in _TIMING_OPTIONS:
+        return _timing(kind, text)
+    if kind == "new":
+        return _new(text)
+    if kind == "property":
+        name, formula = _match(rf"({NAME}) ?=(?!=)(.*)", text, "property NAME = FORMULA")
+        if name in ("id", "age", "parent"):
+            raise ModelError(f"Every individual has '{name}' already; choose another name.")
+        return {"name": name, "formula": infix.checked(formula)}
+    if kind == "after":
+        sides = _match(rf"({_SIDE}) ?=> ?({_SIDE})", text, "after REACTANTS => PRODUCTS")
+        return {name: side for name, side in zip(FIELDS[kind], sides, strict=True) if side}
+    if kind == "renew":
+        return {"species": _match(f"({NAME})", text, "renew SPECIES")[0]}
+    if kind == "scale":
+        if not (re.fullmatch(NUMBER, text) and 0 < float(text) < math.inf):
+            raise ModelError("The scale must be a number above 0.")
+        return {"value": text}
+    stationary = kind == "age" and text.lower() == "stationary"
+    return {"formula": "stationary" if stationary else infix.checked(text)}
+
+
+def shortened(text: object) -> str:
+    """A statement as an error message quotes it."""
+    text = str(text)
+    return text if len(text) <= 120 else f"{text[:100]} ..."
+
+
+def parse(text: str, where: str) -> list[Statement]:
+    """The statements in a text. `where` names their element in error messages."""
+    statements = []
+    for part in filter(None, (" ".join(part.split()) for part in text.split(";"))):
+        try:
+            word, rest = _match(rf"({NAME})(.*)", part, "KEYWORD ...")
+            if word.lower() in BY_ANY_NAME:
+                raise ModelError(f"Did you mean `wait {shortened(part)}`?")
+            kind = _one_of(word, FIELDS, "statement")
+            statements.append(Statement(kind, _fields(kind, rest)))
+        except ModelError as error:
+            raise ModelError(f"On {where}, cannot read `{shortened(part)}`. {error}") from None
+    return statements
+
+
+def unique(statements: list[Statement], where: str) -> list[Statement]:
+    """Without repetitions. Two different statements with one key are refused."""
+    by_key: dict[tuple[str, ...], Statement] = {}
+    for statement in statements:
+        first = by_key.setdefault(statement.key, statement)
+        if first.meaning() != statement.meaning():
+            raise ModelError(
+                f"On {where}, `{shortened(first)}` and `{shortened(statement)}` conflict. Keep one."
+            )
+    return list(by_key.values())
+
+
+def merged(old: Iterable[Statement], new: Iterable[Statement]) -> list[Statement]:
+    """New statements take the place of old ones with the same key."""
+    return list({statement.key: statement for statement in (*old, *new)}.values())
+
+
+def joined(statements: Iterable[Statement]) -> str:
+    return "; ".join(map(str, statements))

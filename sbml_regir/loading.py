@@ -1,0 +1,57 @@
+"""Making a model from what the user has."""
+
+import math
+import numbers
+from typing import Any
+
+from .errors import ModelError
+from .language.carriers import MODEL, Carriers
+from .language.outline import Outline
+from .language.statements import Statement
+from .model import Model
+from .results.ensemble import Ensemble, Summary
+from .running.blueprint import Blueprint
+from .sbml.source import Source, from_text, read_source
+from .values import Values
+
+
+def with_scale(outline: Outline, scale: float | None) -> Outline:
+    """The scale goes into the text, so that the model means the same wherever it is loaded."""
+    if scale is None:
+        return outline
+    if isinstance(scale, bool) or not (isinstance(scale, numbers.Real) and 0 < scale < math.inf):
+        raise ModelError(f"scale must be a finite number above 0, not {scale!r}.")
+    carriers = Carriers(outline)
+    carriers.read()  # writing would hide a fault in the statements that it replaces
+    statement = Statement("scale", {"value": repr(float(scale)).removesuffix(".0")})
+    return Outline(carriers.written({MODEL: [statement]}))
+
+
+def checked_model(blueprint: Blueprint, values: Values | None = None) -> Model:
+    model = Model(blueprint, values)
+    model._adopt(blueprint)
+    return model
+
+
+def _model(source: Source, scale: float | None, values: Values | None = None) -> Model:
+    return checked_model(Blueprint(with_scale(source.flat(), scale)), values)
+
+
+def load(source: Any, scale: float | None = None) -> Model:
+    """Load a model.
+
+    `source` is a path (SBML, Antimony, gzip or a COMBINE archive), SBML or Antimony text, a
+    libsbml document, a RoadRunner or `Model` with its present values, or an ensemble, which gives
+    the model that made it. `scale` is the number of molecules per unit of substance; it replaces
+    the model's own.
+    """
+    if isinstance(source, Ensemble | Summary):
+        values = Values(dict(source.settings), individuals=dict(source._individuals))
+        return checked_model(Blueprint(with_scale(Source(source.sbml).as_written(), scale)), values)
+    return _model(read_source(source), scale)
+
+
+def loada(text: str, scale: float | None = None) -> Model:
+    """Load Antimony text, or as in tellurium the path of an Antimony file."""
+    is_file = not isinstance(text, str) or "\n" not in text
+    return _model(read_source(text) if is_file else from_text(text), scale)

@@ -1,0 +1,417 @@
+"""The model object: everything that a user does with one model."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._limits import limits
+from .errors import ModelError, UnknownName, suggest, warn
+from .language.carriers import MODEL
+from .language.statements import joined
+from .results import plots, waits
+from .results.arrays import NamedArray, named_array
+from .results.contacts import Contacts
+from .results.ensemble import Ensemble, Summary
+from .results.lineage import Lineage
+from .results.moments import Moments
+from .results.stats import Stats
+from .roadrunner_names import RoadRunnerNames
+from .running import preflight
+from .running.arguments import following_seed, seed_or_new, time_grid, whole
+from .running.batch import Batch, simulate_batch
+from .running.blueprint import Blueprint
+from .running.path import Path
+from .running.run import Run
+from .running.start import Start, individual_rows
+from .sbml.current import with_values
+from .sbml.export import to_antimony
+from .values import Values, initial_of
+
+Selections = Sequence[str] | None
+
+
+class Model(RoadRunnerNames):
+    """A model that is ready to run. `load` and `loada` make one.
+
+    Values are read and set as `model["k"]`, or as `model.k` where no method has that name.
+    """
+
+    def __init__(self, _blueprint: Blueprint, _values: Values | None = None) -> None:
+        self._blueprint, self._values = _blueprint, _values or Values()
+        self._selections = tuple(_blueprint.network.default_selections)
+        self._seed = seed_or_new(None)
+        self._seed_is_fresh = False  # it was set, and no path has used it yet
+        self._path: Path | None = None
+        self._last: tuple[np.ndarray, tuple[str, ...]] | None = None
+        self._warned: set[str] = set()
+
+    def __repr__(self) -> str:
+        network = self._blueprint.network
+        return (
+            f"<Model with {len(network.species)} species, {len(network.reactions)} reactions and "
+            f"{len(self.annotations)} annotated elements>"
+        )
+
+    def __copy__(self) -> "Model":
+        return copy.deepcopy(self)
+
+    def _warn_once(self, messages: list[str]) -> None:
+        for message in messages:
+            if message not in self._warned:
+                self._warned.add(message)
+                warn(message)
+
+    def _adopt(self, blueprint: Blueprint) -> None:
+        """Check a blueprint, and only then let it replace the present one."""
+        run = Run(blueprint, limits)
+        run.prepare(self._values.after_reset())
+        preflight.check(run)
+        self._warn_once([*blueprint.network.warnings, *preflight.rounding(run)])
+        self._blueprint = blueprint
+        self._restart()
+
+    def _restart(self) -> None:
+        if self._path and self._path.begun and not self._seed_is_fresh:
+            self._seed = following_seed(self._seed)
+        self._path = None
+
+    def _present(self) -> Path:
+        if self._path is None:
+            self._path = Path(self._blueprint, self._values.now(), self._seed)
+        return self._path
+
+    # Annotations
+
+    @property
+    def annotations(self) -> dict[str, str]:
+        """The statements of each annotated element."""
+        found = self._blueprint.annotations
+        return {"model" if name == MODEL else name: joined(found[name]) for name in found}
+
+    @property
+    def scale(self) -> float:
+        """Molecules per unit of substance."""
+        return self._blueprint.network.scale
+
+    def annotate(self, element: str, statements: str) -> None:
+        """Add statements to a reaction, a species, all that match a glob, or "model".
+
+        Each replaces a statement of the same kind. The model goes back to its start.
+        """
+        old = self._blueprint
+        new = old.carriers().annotated(old.annotations, element, statements)
+        self._adopt_statements(old.with_annotations(new))
+
+    def unannotate(self, element: str = "*", kind: str | None = None) -> None:
+        """Remove all statements, or those of one kind such as "wait", from matching elements."""
+        old = self._blueprint
+        new = old.carriers().unannotated(old.annotations, element, kind)
+        self._adopt_statements(old.with_annotations(new))
+
+    def _adopt_statements(self, blueprint: Blueprint) -> None:
+        for name in self._values.individuals:
+            old, new = (b.network.species[name] for b in (self._blueprint, blueprint))
+            if [*old.properties] != [*new.properties] or blueprint.network.scale != self.scale:
+                raise ModelError(
+                    f"The table of initial individuals of '{name}' would no longer fit. Annotate "
+                    "first and set the table afterwards; resetToOrigin() drops it."
+                )
+        self._adopt(blueprint)
+
+    # Values
+
+    def __getitem__(self, name: str) -> float:
+        if not isinstance(name, str):
+            raise UnknownName(f"A value is named by a string, not by {name!r}.")
+        if (inner := initial_of(name)) is not None:
+            return Path(self._blueprint, self._values.origin(), self._seed).read([inner])[0]
+        return self._present().read([name])[0]
+
+    def __setitem__(self, name: str, value: float) -> None:
+        network, values = self._blueprint.network, self._values
+        inner = initial_of(str(name))
+        number = self._blueprint.setting(inner or name, value)
+        variable = network.writable[inner or name][0]
+        if inner is not None:
+            values.put(values.initial, inner, number)
+            values.parameters = {
+                k: v for k, v in values.parameters.items() if network.writable[k][0] != variable
+            }
+            self.reset()
+        else:
+            species = network.species.get(variable)
+            moves = variable in network.rate_rules or (species and not species.fixed)
+            values.put(values.state if moves else values.parameters, name, number)
+            if self._path and self._path.begun:
+                self._path.write(name, number)
+                self._warn_once(self._path.run.surprises())
+                return
+            self._path = None
+        if variable in network.species:
+            self._warn_once(preflight.rounding(self._present().run, only=variable))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._blueprint.network.readable
+
+    def __getattr__(self, name: str) -> float:
+        if "_blueprint" not in vars(self):  # while it is being unpickled
+            raise AttributeError(name)
+        if name in self:
+            return self[name]
+        valid = (known for known in dir(self) if not known.startswith("_"))
+        raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        known = getattr(type(self), name, None)
+        if isinstance(known, property) and known.fset and name not in self:
+            known.fset(self, value)
+        elif name.startswith("_") and (
+            name in vars(self) or known is not None or "_warned" not in vars(self)
+        ):
+            object.__setattr__(self, name, value)
+        elif known is None:
+            self[name] = value
+        else:
+            advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
+            raise AttributeError(
+                f"'{name}' belongs to every model, and cannot be set here.{advice}"
+            )
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *filter(str.isidentifier, self._blueprint.network.readable)]
+
+    def set_individuals(self, species: str, table: Any) -> None:
+        """Start from these individuals: a row each, with columns for `age` and any properties.
+
+        What the table leaves out comes from the annotations. The model goes back to its start.
+        """
+        self._blueprint.program.pool_of(species)
+        rows = individual_rows(self._blueprint.network.species[species], table)
+        self[f"init({species})"] = len(rows) / self.scale
+        self._values.individuals[species] = rows
+        self._restart()
+
+    @property
+    def selections(self) -> list[str]:
+        """The columns of results."""
+        return list(self._selections)
+
+    @selections.setter
+    def selections(self, selections: Sequence[str]) -> None:
+        self._selections = self._blueprint.selections(selections)
+
+    @property
+    def seed(self) -> int:
+        """The seed of the present path. After a reset the next one follows from it."""
+        return self._seed
+
+    @seed.setter
+    def seed(self, seed: int | None) -> None:
+        self._seed = seed_or_new(None if seed == -1 else seed)  # RoadRunner's "any seed"
+        if self._path and self._path.begun:
+            self._path.reseed(self._seed)
+        else:
+            self._path = None
+        self._seed_is_fresh = True
+
+    def reset(self) -> None:
+        """Go back to the initial state, keeping the parameters as they were set."""
+        self._values.state.clear()
+        self._restart()
+
+    def resetAll(self) -> None:
+        """As `reset`, and give the parameters their initial values again."""
+        self._values.parameters.clear()
+        self.reset()
+
+    def resetToOrigin(self) -> None:
+        """As `resetAll`, and forget initial values and individuals that were set."""
+        self._values = Values()
+        self.reset()
+
+    # Runs
+
+    def _advance(
+        self,
+        grid: np.ndarray,
+        selections: Selections,
+        every_firing: bool,
+        seed: int | None,
+        method: str,
+        log: bool,
+    ) -> NamedArray:
+        self._blueprint.method_code(method)
+        if selections is not None:
+            self.selections = selections  # type: ignore[assignment]
+        if seed is not None:
+            self.seed = seed
+        self._seed_is_fresh = False
+        path = self._present()
+        rows = path.advance(grid, self._selections, method, bool(log), every_firing)
+        self._last = rows, self._selections
+        self._warn_once(path.run.surprises())
+        return named_array(rows, self._selections)
+
+    def simulate(
+        self,
+        start: float | None = None,
+        end: float | None = None,
+        points: int | None = None,
+        selections: Selections = None,
+        steps: int | None = None,
+        *,
+        times: Sequence[float] | None = None,
+        seed: int | None = None,
+        method: str = "auto",
+        log: bool = False,
+    ) -> NamedArray:
+        """Go on from the present state, whose time is called `start`, and return a row per point.
+
+        `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
+        `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
+        """
+        if isinstance(points, list | tuple) and selections is None:
+            points, selections = None, points
+        if self._variable_steps and points is None and steps is None and times is None:
+            return self.gillespie(start, end, None, selections, seed=seed, method=method, log=log)
+        grid = time_grid(start, end, points, steps, times)
+        return self._advance(grid, selections, False, seed, method, log)
+
+    def gillespie(
+        self,
+        start: float | None = None,
+        end: float | None = None,
+        points: int | None = None,
+        selections: Selections = None,
+        steps: int | None = None,
+        *,
+        times: Sequence[float] | None = None,
+        seed: int | None = None,
+        method: str = "auto",
+        log: bool = False,
+    ) -> NamedArray:
+        """As `simulate`; but without points there is a row per firing, and one at each end."""
+        if isinstance(points, list | tuple) and selections is None:
+            points, selections = None, points
+        every_firing = points is None and steps is None and times is None
+        grid = time_grid(start, end, 2 if every_firing else points, steps, times)
+        return self._advance(grid, selections, every_firing, seed, method, log)
+
+    def ensemble(
+        self,
+        start: float | None = None,
+        end: float | None = None,
+        points: int | None = None,
+        selections: Selections = None,
+        steps: int | None = None,
+        *,
+        runs: int = 100,
+        times: Sequence[float] | None = None,
+        seed: int | None = None,
+        method: str = "auto",
+        summary: bool = False,
+        workers: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> Any:
+        """Many runs from the initial state with the present parameters; the model stays as it is.
+
+        Returns an `Ensemble`, or with `summary` a `Summary`. The work goes to `workers` threads,
+        one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
+        bar appears after a second, unless `progress` says otherwise.
+        """
+        blueprint, begun = self._blueprint, self._path is not None and self._path.begun
+        names = self._selections if selections is None else blueprint.selections(selections)
+        origin = self._values.after_reset() if begun else self._values.now()
+        grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
+        seed = self._seed if seed is None and self._seed_is_fresh else seed_or_new(seed)
+        batch = Batch(blueprint, origin, grid, names, seed, method, runs, bool(summary))
+        result, surprises = simulate_batch(batch, workers, executor, progress)
+        self._warn_once(surprises)
+        about: dict[str, Any] = {"time": grid, "colnames": list(names), "runs": runs, "seed": seed}
+        about |= {"method": method, "sbml": blueprint.text, "settings": origin.values}
+        about["_individuals"] = origin.individuals
+        if isinstance(result, Moments):
+            return Summary(**about, _kept=result)
+        return Ensemble(**about, values=result)
+
+    # What a path leaves behind
+
+    @property
+    def stats(self) -> Stats:
+        """The seed, and the method, proposals and firings of each reaction."""
+        return self._present().stats()
+
+    @property
+    def firings(self) -> np.ndarray:
+        """The log: time, reaction, participants, wait, second_wait, delay and backward."""
+        return self._present().log().firings()
+
+    def waiting_times(self, reaction: str) -> np.ndarray:
+        """The logged waits that ended in this reaction, or else its delays."""
+        return self._present().log().waiting_times(reaction)
+
+    def individuals(self, species: str) -> np.ndarray:
+        """The living: a structured array of id, parent, age and properties."""
+        return self._present().individuals(species)
+
+    def lineage(self, *species: str) -> Lineage:
+        """The logged family trees within these species; by default, all with individuals."""
+        return self._present().log().lineage(list(species))
+
+    def contacts(self, reaction: str, *, species: str | None = None) -> Contacts:
+        """The logged meetings of two individuals in a reaction.
+
+        Each lasts while the product that it made (`species`) exists, or else for its delay.
+        """
+        return self._present().log().contacts(reaction, species)
+
+    def plot(self, result: Any = None, show: bool = True, **options: Any) -> Any:
+        """Draw a result, by default the last, and return the matplotlib axes.
+
+        With show=False the next plot goes into the same axes. The options are tellurium's (title,
+        xlabel, ylim, logy, labels, savefig, ...), `ax`, and those of a matplotlib line.
+        """
+        if isinstance(result, Ensemble | Summary):
+            return result.plot(show=show, **options)
+        if result is not None:
+            names = getattr(result, "colnames", None) or self._selections
+            return plots.draw_course(result, names, show=show, **options)
+        if self._last is None:
+            raise ModelError("There is nothing to plot yet. Call simulate first.")
+        return plots.draw_course(*self._last, show=show, **options)
+
+    def plot_waits(self, reaction: str, **options: Any) -> Any:
+        """Draw a reaction's logged waits against its distribution. Options are `plot`'s."""
+        logged = self.waiting_times(reaction)
+        expected = self._present().expected_wait(reaction)
+        return waits.draw(reaction, logged, expected, **options)
+
+    # Text
+
+    def getSBML(self) -> str:
+        """The model with its annotations, and with the initial values that were set."""
+        return self._with(self._values.origin().values, begun=False)
+
+    def getCurrentSBML(self) -> str:
+        """The model with its annotations, starting from the present values."""
+        begun = self._path is not None and self._path.begun
+        return self._with(self._values.now().values, begun)
+
+    def getAntimony(self) -> str:
+        return to_antimony(self.getSBML())
+
+    def getCurrentAntimony(self) -> str:
+        return to_antimony(self.getCurrentSBML())
+
+    def _with(self, values: dict[str, float], begun: bool) -> str:
+        writable = self._blueprint.network.writable
+        if not (values or begun):
+            return self._blueprint.text
+        changed = {writable[name][0] for name in values}
+        names = [name for name in writable if begun or writable[name][0] in changed]
+        path = self._present() if begun else Path(self._blueprint, Start(values), self._seed)
+        found = path.run.observe(self._blueprint.columns(names))
+        return with_values(self._blueprint.text, dict(zip(names, found, strict=True)))

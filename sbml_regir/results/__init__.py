@@ -1,0 +1,1 @@
+"""What runs return: arrays with names, ensembles, logs, and their plots and files."""

@@ -1,0 +1,173 @@
+"""The results of many runs."""
+
+import functools
+import importlib.metadata
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError
+from ..files import PathLike
+from . import plots, storage
+from .arrays import NamedArray, as_frame, column_index, is_time, named_array
+from .moments import Moments
+
+
+@functools.cache
+def _installed_versions() -> dict[str, str]:
+    names = ("sbml-regir", "numba", "llvmlite", "numpy", "sympy", "python-libsbml")
+    found = {name: [*importlib.metadata.distributions(name=name)] for name in names}
+    return {name: installed[0].version for name, installed in found.items() if installed}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _Runs:
+    """What an ensemble and a summary have in common. `sbml_regir.load` takes either."""
+
+    time: np.ndarray
+    colnames: list[str]
+    runs: int
+    seed: int
+    method: str
+    sbml: str
+    """The annotated model."""
+    settings: dict[str, float]
+    """The values that were set on the model."""
+    _individuals: dict[str, np.ndarray]
+    _versions: dict[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} of {self.runs} runs, {len(self.time)} points, "
+            f"columns {self.colnames}, seed {self.seed}>"
+        )
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Of the packages that computed it."""
+        return dict(self._versions or _installed_versions())
+
+    def _moments(self) -> Moments:
+        raise NotImplementedError
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        raise NotImplementedError
+
+    def _table(self) -> list[tuple[str, np.ndarray]]:
+        """The columns of a frame or CSV file."""
+        columns = [("time", self.time)]
+        for curve in self._spreads(None):
+            columns += [(f"{curve.label} mean", curve.y), (f"{curve.label} std", curve.spread)]
+        return columns
+
+    def to_frame(self) -> Any:
+        """A pandas frame: a row per run and time, or for a summary per time."""
+        return as_frame(self._table())
+
+    def _named(self, values: np.ndarray) -> NamedArray:
+        values[:, [is_time(name) for name in self.colnames]] = self.time[:, None]
+        return named_array(values, self.colnames)
+
+    def mean(self) -> NamedArray:
+        """The mean over the runs, in the form of one run's result."""
+        return self._named(self._moments().means())
+
+    def std(self) -> NamedArray:
+        """The sample standard deviation over the runs. The time column keeps the times."""
+        return self._named(self._moments().deviations())
+
+    def _spreads(self, selections: Any) -> list[Any]:
+        moments = self._moments()
+        means, deviations = moments.means(), moments.deviations()
+        columns = {name: column_index(self.colnames, name) for name in self._shown(selections)}
+        return [
+            plots.Curve(k, self.time, means[:, n], deviations[:, n]) for k, n in columns.items()
+        ]
+
+    def _shown(self, selections: Any) -> list[str]:
+        if selections is None:
+            return [name for name in self.colnames if not is_time(name)]
+        return [selections] if isinstance(selections, str) else list(selections)
+
+    def plot(self, selections: Any = None, **options: Any) -> Any:
+        """Draw each mean with a band of one standard deviation. Options are `Model.plot`'s."""
+        title = f"Mean ± standard deviation of {self.runs:,} runs"
+        return plots.draw(self._spreads(selections), **{"title": title, **options})
+
+    def save(self, path: PathLike) -> None:
+        """Write it to a file that `sbml_regir.load_results` reads."""
+        keys = ("colnames", "runs", "seed", "method", "sbml", "settings", "versions")
+        about = {"kind": type(self).__name__.lower()} | {key: getattr(self, key) for key in keys}
+        tables = {f"individuals.{name}": rows for name, rows in self._individuals.items()}
+        storage.write(path, about, {"time": self.time, **self._arrays(), **tables})
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Ensemble(_Runs):
+    """Every run's values. `ensemble["M"]` has a row per run and a column per time."""
+
+    values: np.ndarray
+    """By run, time and selection."""
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.values[:, :, column_index(self.colnames, name)]
+
+    def __len__(self) -> int:
+        return self.runs
+
+    def run(self, index: int) -> NamedArray:
+        """One run, as `simulate` would return it."""
+        return named_array(self.values[index].copy(), self.colnames)
+
+    def quantile(self, q: float) -> NamedArray:
+        if not 0 <= q <= 1:
+            raise ModelError(f"A quantile lies between 0 and 1, not at {q}.")
+        values = np.quantile(self.values, q, axis=0)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            for at in (at for at, name in enumerate(self.colnames) if "(" in name):
+                values[:, at] = np.nanquantile(self.values[:, :, at], q, axis=0)
+        return self._named(values)
+
+    def _table(self) -> list[tuple[str, np.ndarray]]:
+        index = [("run", np.repeat(np.arange(self.runs), len(self.time)))]
+        index.append(("time", np.tile(self.time, self.runs)))
+        return index + [(name, self[name].ravel()) for name in self._shown(None)]
+
+    def _moments(self) -> Moments:
+        return Moments.of(self.values, self.colnames)
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        return {"values": self.values}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Summary(_Runs):
+    """The mean and standard deviation of an ensemble whose runs were not kept."""
+
+    _kept: Moments
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        raise ModelError(f"A summary keeps no runs. Use mean()['{name}'] and std()['{name}'].")
+
+    def _moments(self) -> Moments:
+        return self._kept
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        return vars(self._kept)
+
+
+def load_results(path: PathLike) -> Ensemble | Summary:
+    """Read what `save` wrote."""
+    about, arrays = storage.read(path)
+    try:
+        keys = ("colnames", "runs", "seed", "method", "sbml", "settings")
+        common = {key: about[key] for key in keys} | {"time": arrays["time"]}
+        tables = {k.partition(".")[2]: v for k, v in arrays.items() if k.startswith("individuals.")}
+        common |= {"_individuals": tables, "_versions": about["versions"]}
+        if about["kind"] == "ensemble":
+            return Ensemble(**common, values=arrays["values"])
+        return Summary(**common, _kept=Moments(arrays["count"], arrays["mean"], arrays["squares"]))
+    except KeyError as missing:
+        raise ModelError(f"The results in '{path}' are damaged: {missing} is missing.") from None

@@ -1,0 +1,29 @@
+"""How a path was simulated."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+def as_table(rows: Iterable[Sequence[object]]) -> str:
+    """Rows of text with their columns aligned."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Counts since the last reset. The dictionaries are by reaction id."""
+
+    seed: int
+    method: dict[str, str]
+    """`direct` (Gillespie's method), `regir` (rejection) or `queue` (scheduled waits)."""
+    proposals: dict[str, int]
+    firings: dict[str, int]
+
+    def __str__(self) -> str:
+        rows = [(n, self.method[n], self.proposals[n], self.firings[n]) for n in self.method]
+        return f"seed {self.seed}\n" + as_table(
+            [("reaction", "method", "proposals", "firings"), *rows]
+        )

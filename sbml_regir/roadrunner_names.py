@@ -1,0 +1,126 @@
+"""RoadRunner's further names for what a model offers, so that tellurium scripts run as they are."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .errors import ModelError, suggest
+
+if TYPE_CHECKING:
+    from .model import Model
+
+_SETTINGS = ("seed", "variable_step_size", "nonnegative")
+
+
+class Integrator:
+    """Stands where scripts expect RoadRunner's Gillespie integrator."""
+
+    __slots__ = ("_model",)
+
+    def __init__(self, model: "Model") -> None:
+        self._model = model
+
+    @property
+    def seed(self) -> int:
+        return self._model.seed
+
+    @seed.setter
+    def seed(self, seed: int) -> None:
+        self._model.seed = seed
+
+    @property
+    def variable_step_size(self) -> bool:
+        """Whether `simulate` without points gives a row per firing, as `gillespie` does."""
+        return self._model._variable_steps
+
+    @variable_step_size.setter
+    def variable_step_size(self, value: bool) -> None:
+        self._model._variable_steps = bool(value)
+
+    @property
+    def nonnegative(self) -> bool:
+        return True
+
+    @nonnegative.setter
+    def nonnegative(self, value: bool) -> None:
+        if not value:
+            raise ModelError("Counts never go below zero here; nonnegative cannot be turned off.")
+
+    def getName(self) -> str:
+        return "gillespie"
+
+    def getValue(self, key: str) -> Any:
+        return getattr(self, _checked(key))
+
+    def setValue(self, key: str, value: Any) -> None:
+        setattr(self, _checked(key), value)
+
+
+def _checked(key: str) -> str:
+    if key not in _SETTINGS:
+        raise ModelError(f"The integrator has no setting '{key}'. {suggest(key, _SETTINGS)}")
+    return key
+
+
+class RoadRunnerNames:
+    _variable_steps = False
+
+    @property
+    def integrator(self: Any) -> Integrator:
+        return Integrator(self)
+
+    @integrator.setter
+    def integrator(self, name: str) -> None:
+        self.setIntegrator(name)
+
+    def getIntegrator(self) -> Integrator:
+        return self.integrator
+
+    def setIntegrator(self, name: str) -> None:
+        if name != "gillespie":
+            raise ModelError(
+                f"There is no integrator {name!r}: every run is stochastic. For the ODE solution, "
+                "use tellurium.loadSBMLModel(model.getCurrentSBML())."
+            )
+        self._variable_steps = True
+
+    @property
+    def timeCourseSelections(self: Any) -> list[str]:
+        return self.selections
+
+    @timeCourseSelections.setter
+    def timeCourseSelections(self: Any, selections: list[str]) -> None:
+        self.selections = selections
+
+    def setSeed(self: Any, seed: int) -> None:
+        self.seed = seed
+
+    def getSeed(self: Any) -> int:
+        return self.seed
+
+    def getValue(self: Any, name: str) -> float:
+        return self[name]
+
+    def setValue(self: Any, name: str, value: float) -> None:
+        self[name] = value
+
+    def getFloatingSpeciesIds(self: Any) -> list[str]:
+        return [s.id for s in self._blueprint.network.species.values() if not s.boundary]
+
+    def getBoundarySpeciesIds(self: Any) -> list[str]:
+        return [s.id for s in self._blueprint.network.species.values() if s.boundary]
+
+    def getGlobalParameterIds(self: Any) -> list[str]:
+        return list(self._blueprint.network.parameters)
+
+    def getCompartmentIds(self: Any) -> list[str]:
+        return list(self._blueprint.network.compartments)
+
+    def getReactionIds(self: Any) -> list[str]:
+        return [reaction.id for reaction in self._blueprint.network.reactions]
+
+    def getFloatingSpeciesAmounts(self: Any) -> np.ndarray:
+        return np.array([self[name] for name in self.getFloatingSpeciesIds()])
+
+    def getFloatingSpeciesConcentrations(self: Any) -> np.ndarray:
+        return np.array([self[f"[{name}]"] for name in self.getFloatingSpeciesIds()])

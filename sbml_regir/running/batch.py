@@ -1,0 +1,193 @@
+"""Many runs, on threads or on an executor.
+
+Run n always uses stream n of the seed, and moments are merged block by block in order. So the
+result is the same to the last bit however the work is shared out.
+"""
+
+import collections
+import concurrent.futures
+import contextlib
+import copy
+import os
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._limits import Limits, limits
+from ..engine import entries
+from ..errors import ModelError, SimulationError
+from ..results.moments import Moments
+from .arguments import whole
+from .blueprint import Blueprint
+from .run import Run
+from .start import Start
+
+_BLOCK_VALUES = 1 << 17
+_TASK_BLOCKS = 16
+"""The most blocks in one task for an executor."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    blueprint: Blueprint
+    start: Start
+    grid: np.ndarray
+    selections: tuple[str, ...]
+    seed: int
+    method: str
+    runs: int
+    summary: bool
+    limits: Limits = field(default_factory=lambda: copy.copy(limits))
+
+    @property
+    def block(self) -> int:
+        """How many runs are simulated in one go."""
+        fitting = _BLOCK_VALUES // (len(self.grid) * len(self.selections))
+        return max(1, min(self.runs // 16, fitting, 64 if self.summary else 256))
+
+
+class _Stopped(Exception):
+    """Another thread has failed, or the user has pressed Ctrl-C."""
+
+
+class _Worker:
+    def __init__(self, batch: Batch, between: Callable[[], object] = bool) -> None:
+        self._batch, self._between = batch, between
+        self._columns = batch.blueprint.columns(batch.selections)
+        self.run = Run(batch.blueprint, batch.limits)
+        self.run.state.method = batch.blueprint.method_code(batch.method)
+        self.run.state.seed = batch.seed
+        self.run.prepare(batch.start)
+
+    def block(self, first: int) -> np.ndarray | Moments:
+        batch, state = self._batch, self.run.state
+        state.run, state.last_run = first, min(first + batch.block, batch.runs) - 1
+        state.started = False
+        self.run.aim(batch.grid, self._columns)
+        try:
+            rows = self.run.finish(entries.advance_runs, self._between)
+        except SimulationError as error:
+            raise SimulationError(f"{error} (Run {state.run} of seed {batch.seed}.)") from None
+        values = rows.reshape(-1, len(batch.grid), len(batch.selections))
+        return Moments.of(values, batch.selections) if batch.summary else values.copy()
+
+
+Outcome = tuple[list[Any], list[str]]
+"""The blocks of one task, and what to warn of."""
+
+
+def simulate_blocks(batch: Batch, firsts: range) -> Outcome:
+    """One task for an executor."""
+    worker = _Worker(batch)
+    return [worker.block(first) for first in firsts], worker.run.surprises()
+
+
+def _in_order(
+    executor: Any, task: Callable[..., Outcome], tasks: Iterator[tuple[Any, ...]], ahead: int
+) -> Iterator[Outcome]:
+    """The outcomes of the tasks, with only so many submitted ahead that memory stays bounded."""
+    waiting: collections.deque[Any] = collections.deque()
+
+    def next_outcome() -> Outcome:
+        while not concurrent.futures.wait([waiting[0]], timeout=0.2).done:
+            pass  # a wait without a timeout ignores Ctrl-C on Windows
+        return waiting.popleft().result()
+
+    try:
+        for arguments in tasks:
+            waiting.append(executor.submit(task, *arguments))
+            if len(waiting) >= ahead:
+                yield next_outcome()
+        while waiting:
+            yield next_outcome()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def _on_threads(batch: Batch, firsts: range, workers: int) -> Iterator[Outcome]:
+    stop, local = threading.Event(), threading.local()
+
+    def check() -> None:
+        if stop.is_set():
+            raise _Stopped
+
+    def task(first: int) -> Outcome:
+        check()
+        if not hasattr(local, "worker"):
+            local.worker = _Worker(batch, check)
+        return [local.worker.block(first)], local.worker.run.surprises()
+
+    if workers == 1:
+        yield from map(task, firsts)
+        return
+    with concurrent.futures.ThreadPoolExecutor(workers) as threads:
+        try:
+            yield from _in_order(threads, task, ((first,) for first in firsts), 8 * workers)
+        finally:
+            stop.set()
+
+
+def _on_executor(batch: Batch, firsts: range, executor: Any) -> Iterator[Outcome]:
+    if hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise ModelError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
+        )
+    size = max(1, min(len(firsts) // 256, _TASK_BLOCKS))
+    tasks = ((batch, firsts[at : at + size]) for at in range(0, len(firsts), size))
+    return _in_order(executor, simulate_blocks, tasks, 256)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def _progress_bar(runs: int, progress: bool | None) -> Iterator[Callable[[int], object]]:
+    if progress is False:
+        yield bool
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=runs, unit="run", delay=0 if progress else 1, leave=bool(progress)) as bar:
+        yield bar.update
+
+
+def simulate_batch(
+    batch: Batch, workers: int | None, executor: Any, progress: bool | None
+) -> tuple[np.ndarray | Moments, list[str]]:
+    """All values, or their moments; and what to warn of."""
+    batch.blueprint.method_code(batch.method)
+    shape = batch.runs, len(batch.grid), len(batch.selections)
+    size = (1 if batch.summary else shape[0]) * shape[1] * shape[2]
+    limits.check("result_values", size, "The size of the result (see summary=True)")
+    firsts = range(0, batch.runs, batch.block)
+    workers = _cores() if workers is None else whole(workers, "workers", 1)
+    if executor is None:
+        outcomes = _on_threads(batch, firsts, min(workers, len(firsts)))
+    else:
+        outcomes = _on_executor(batch, firsts, executor)
+    result = (
+        Moments.of(np.empty((0, *shape[1:])), batch.selections)
+        if batch.summary
+        else np.empty(shape)
+    )
+    surprises: dict[str, None] = {}
+    done = 0
+    with _progress_bar(batch.runs, progress) as count, contextlib.closing(outcomes):  # type: ignore[type-var]
+        for blocks, found in outcomes:
+            surprises |= dict.fromkeys(found)
+            for block in blocks:
+                size = min(batch.block, batch.runs - done)
+                if isinstance(result, Moments):
+                    result = result.merged(block)
+                else:
+                    result[done : done + size] = block
+                done += size
+                count(size)
+    return result, list(surprises)

@@ -1,0 +1,117 @@
+"""A model's text together with its machine code."""
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..compiler.columns import Columns, compile_columns, compile_values
+from ..compiler.program import compile_network
+from ..engine.layout import AGE, AUTO, QUEUE, REGIR
+from ..errors import ModelError, suggest
+from ..language.carriers import Annotations, Carriers
+from ..language.outline import Outline
+from ..sbml.reader import read_network
+
+METHODS = {"auto": AUTO, "regir": REGIR, "queue": QUEUE}
+_KEPT_SELECTIONS = 64
+
+
+class Blueprint:
+    """It never changes, so runs and threads share it. It pickles as its text."""
+
+    def __init__(self, outline: Outline) -> None:
+        self.text = outline.data.decode()
+        self.annotations = Carriers(outline).read()
+        try:
+            self.network = read_network(self.text, self.annotations)
+            self.program = compile_network(self.network)
+        except RecursionError:
+            raise ModelError(
+                "With its rules and functions written out, a formula is nested too deeply to be "
+                "compiled (see the limit 'formula_depth'). Simplify it."
+            ) from None
+        self._columns: dict[tuple[Any, ...], Columns] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_text, (self.text,)
+
+    def __deepcopy__(self, memo: object) -> "Blueprint":
+        return self
+
+    def carriers(self) -> Carriers:
+        return Carriers(Outline(self.text))
+
+    def with_annotations(self, annotations: Annotations) -> "Blueprint":
+        changed = {
+            k: found for k, found in annotations.items() if found != self.annotations.get(k, [])
+        }
+        return Blueprint(Outline(self.carriers().written(changed)))
+
+    def _cached(self, compile_: Any, items: Sequence[Any]) -> Columns:
+        key = compile_, *items
+        if (columns := self._columns.get(key)) is None:
+            if len(self._columns) > _KEPT_SELECTIONS:
+                self._columns.clear()
+            columns = self._columns[key] = compile_(self.program, items)
+        return columns
+
+    def columns(self, selections: Sequence[str]) -> Columns:
+        return self._cached(compile_columns, selections)
+
+    def values(self, formulas: Sequence[Any]) -> Columns:
+        return self._cached(compile_values, formulas)
+
+    def method_code(self, method: str) -> int:
+        """The engine's number for a method, if it can simulate every reaction exactly."""
+        if not isinstance(method, str) or method not in METHODS:
+            raise ModelError(f"Unknown method {method!r}. {suggest(str(method), METHODS)}")
+        for clock in self.program.parts["clocks"] if method != "auto" else ():
+            name = self.program.channels[clock.channel].reaction
+            wait = self.network.reaction(name).wait
+            if wait is None or not clock.is_wait or clock.memoryless:
+                continue
+            if method == "queue" and clock.kind == AGE and not clock.steady:
+                raise ModelError(
+                    f"method='queue' cannot schedule reaction '{name}' exactly, since its rate "
+                    "changes during a wait with clock=age. Use method='auto' or 'regir'."
+                )
+            if method == "regir" and wait.waiting.distribution.twin is None:
+                raise ModelError(
+                    f"method='regir' cannot simulate reaction '{name}': a fixed wait has no "
+                    "hazard to sample. Use method='auto' or 'queue'."
+                )
+        return METHODS[method]
+
+    def selections(self, given: Any) -> tuple[str, ...]:
+        """Selections as a user gives them, checked."""
+        given = [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        if not all(isinstance(name, str) for name in given):
+            raise ModelError(
+                f"Selections are a list of names such as ['time', 'S'], not {given!r}."
+            )
+        if not given:
+            raise ModelError("The list of selections is empty.")
+        return self.columns(given).names
+
+    def setting(self, name: str, value: Any) -> float:
+        """A value for a name that can be set, checked."""
+        network = self.network
+        if name not in network.writable:
+            if name in network.readable:
+                raise ModelError(f"'{name}' is computed by the model, and cannot be set.")
+            raise network.unknown(name)
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            raise ModelError(f"The value for '{name}' must be a number, not {value!r}.") from None
+        counted = network.writable[name][0] in self.program.counted
+        if math.isnan(number) or (counted and not 0 <= number < math.inf):
+            raise ModelError(f"'{name}' cannot be set to {number}.")
+        return number
+
+
+@functools.lru_cache(maxsize=4)
+def from_text(text: str) -> Blueprint:
+    """A worker that gets one model again and again compiles it once."""
+    return Blueprint(Outline(text))

@@ -1,0 +1,101 @@
+"""From the engine's status to an error that names the element and the way out."""
+
+from .._limits import Limits
+from ..compiler.program import Program
+from ..engine.layout import FIRST_PROPERTY, State, Status
+from ..errors import SimulationError
+from ..network import Waiting
+
+_OF_REACTION = {
+    Status.BAD_RATE: "the rate of reaction '{name}' is {value}. Check its kinetic law for a "
+    "division by zero, a root or logarithm of a negative number, or an overflow.",
+    Status.BAD_PACE: "the base rate of reaction '{name}' is {value}. Its kinetic law times its "
+    "speed must be finite and not negative; check them for a division by zero.",
+    Status.BAD_WEIGHT: "the weight of reaction '{name}' is {value}. It must be finite and not "
+    "negative for all participants; max(0, ...) cuts it off.",
+    Status.BAD_PREFER: "`prefer` of reaction '{name}' is {value}. It must be finite and not "
+    "negative for all participants; max(0, ...) cuts it off.",
+    Status.BAD_DELAY: "the delay of reaction '{name}' is {value}. It must be finite and not "
+    "negative.",
+    Status.BAD_STOICHIOMETRY: "a stoichiometry of reaction '{name}' is {value}. It must be finite.",
+    Status.NO_BOUND: "the rate or weight of reaction '{name}' has no finite upper bound, which "
+    "exact sampling needs. Check it for a division by zero, or cap it with min(..., LARGEST).",
+    Status.ABOVE_BOUND: "the rate of reaction '{name}' was found above its bound, so the run "
+    "would not be exact. This is a fault of sbml_regir; please report it with the model.",
+    Status.TIES: "the empirical wait of reaction '{name}' has equal quantiles, where it has no "
+    "hazard to thin or weigh. Make the quantiles rise strictly, or use clock=progress without "
+    "weights under method='auto'.",
+}
+_OF_VARIABLE = {
+    Status.BAD_COUNT: "the count of '{name}' would be {value}. It must be finite and not "
+    "negative; check its initial value and the events that set it.",
+    Status.BAD_AGE: "an initial age of '{name}' is {value}. It must be finite and not negative; "
+    "`age stationary` needs a wait with a finite mean and a rate above 0.",
+    Status.BAD_FLOW: "the rate rule for '{name}' cannot be integrated further: its rate is "
+    "{value}. Check it for a division by zero or growth without bound.",
+}
+
+
+def bad_option(reaction: str, waiting: Waiting, value: float) -> str:
+    option = f"{waiting.option}={value:g}" if waiting.option else "its quantiles"
+    name, valid = waiting.distribution.name, waiting.distribution.valid
+    return (
+        f"the {name} distribution of reaction '{reaction}' cannot take {option}: must be {valid}."
+    )
+
+
+def _busiest(program: Program, state: State) -> str:
+    found = []
+    if program.counted:
+        count, name = max((state.x[program.slots.named(name)], name) for name in program.counted)
+        found.append(f"'{name}' has reached a count of {count:,.0f}")
+    if state.fired.view().any():
+        channel = program.channels[state.fired.view().argmax()]
+        found.append(f"reaction '{channel.reaction}' fired most")
+    return f"{', and '.join(found)}. Look for growth without bound, or lower the scale. " * bool(
+        found
+    )
+
+
+def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
+    network, culprit, value = program.network, state.culprit, state.bad_value
+    if status in _OF_REACTION:
+        name = program.channels[culprit].reaction
+        return _OF_REACTION[Status(status)].format(name=name, value=f"{value:g}")
+    if status in _OF_VARIABLE:
+        name = program.names.get(culprit, "the progress of a wait")
+        return _OF_VARIABLE[Status(status)].format(name=name, value=f"{value:g}")
+    match status:
+        case Status.BAD_OPTION:
+            reaction = network.reaction(program.channels[culprit].reaction)
+            timings = [timing for timing in (reaction.wait, reaction.delay) if timing]
+            return " Or: ".join(bad_option(reaction.id, t.waiting, value) for t in timings)
+        case Status.BAD_PROPERTY:
+            species = network.species[program.pools[culprit]]
+            name = [*species.properties][int(value) - FIRST_PROPERTY]
+            return f"the property '{name}' of a new '{species.id}' is NaN. Check its formula."
+        case Status.BAD_EVENT:
+            return f"the delay of event '{network.events[culprit].id}' is {value:g}, not 0 or more."
+        case Status.TOO_MANY_STEPS:
+            return f"{_busiest(program, state)}The run exceeds {limits.exceeded('firings')}"
+        case Status.TOO_MANY_INDIVIDUALS:
+            return (
+                f"the count of '{program.names[culprit]}' exceeds {limits.exceeded('individuals')}"
+            )
+        case Status.TOO_MANY_PENDING:
+            return f"the number of delays under way exceeds {limits.exceeded('individuals')}"
+        case Status.TOO_LONG_CASCADE:
+            return (
+                f"events keep triggering each other, '{network.events[culprit].id}' among them. "
+                f"Their number at one instant exceeds {limits.exceeded('cascade')}"
+            )
+        case Status.TOO_LARGE_RESULT:
+            return (
+                f"{_busiest(program, state)}What is recorded (rows, log, past values or `met`) "
+                f"exceeds {limits.exceeded('result_values')}"
+            )
+    return "memory ran out. Lower the scale, or record less."
+
+
+def failure(program: Program, state: State, status: int, limits: Limits) -> SimulationError:
+    return SimulationError(f"At time {state.time:g}, {_reason(program, state, status, limits)}")

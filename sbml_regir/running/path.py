@@ -1,0 +1,171 @@
+"""One simulated path, which can be continued, changed on the way, and inspected."""
+
+from typing import Any
+
+import numpy as np
+from sympy import Symbol
+
+from .._limits import limits
+from ..distributions import frozen
+from ..engine import entries
+from ..engine.layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, MOVE_FIELDS, PARENT
+from ..errors import ModelError, SimulationError
+from ..formula import ONE, divide
+from ..native.structs import restore, snapshot
+from ..results.arrays import structured
+from ..results.log import Log
+from ..results.stats import Stats
+from ..results.waits import Expected
+from .blueprint import Blueprint
+from .run import Run
+from .start import Start
+
+
+class Path:
+    def __init__(self, blueprint: Blueprint, start: Start, seed: int) -> None:
+        """Until it is first advanced, it only shows its initial values."""
+        self.run, self.seed, self._start = Run(blueprint, limits), seed, start
+        self.begun = self._broken = False
+        self._log_start = 0.0
+        self.run.state.seed = seed
+        self.run.prepare(start)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"run": (self.run.blueprint, snapshot(self.run.state))}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        blueprint, state = saved["run"]
+        vars(self).update(saved, run=Run(blueprint, limits))
+        restore(self.run.state, state)
+
+    def _begun(self) -> Run:
+        """The run; before the start, one that shows what the start will be."""
+        if self.begun:
+            return self.run
+        run = Path(self.run.blueprint, self._start, self.seed).run
+        run.call(entries.begin)
+        return run
+
+    def read(self, selections: list[str]) -> list[float]:
+        columns = self.run.blueprint.columns(selections)
+        if self.begun or columns.reads_individuals:
+            return self._begun().observe(columns)
+        counts = self.run.state.x.view()
+        slots = self.run.state.counted.view()
+        exact, counts[slots] = counts[slots], np.floor(counts[slots] + 0.5)
+        values = self.run.observe(columns)
+        counts[slots] = exact
+        return values
+
+    def _check_whole(self) -> None:
+        if self._broken:
+            raise SimulationError("The last run failed or was interrupted. Call reset() first.")
+
+    def write(self, name: str, value: float) -> None:
+        self._check_whole()
+        self._broken = True
+        self.run.write(name, value)
+        self._broken = False
+
+    def reseed(self, seed: int) -> None:
+        """Go on with another seed. Each change gets a stream of its own, so none is replayed."""
+        if seed != self.seed:
+            self.seed = self.run.state.seed = seed
+            self.run.state.run -= 1
+            self.run.call(entries.reseed)
+
+    def advance(
+        self,
+        grid: np.ndarray,
+        selections: tuple[str, ...],
+        method: str,
+        log: bool,
+        every_firing: bool,
+    ) -> np.ndarray:
+        self._check_whole()
+        run, state = self.run, self.run.state
+        code, columns = run.blueprint.method_code(method), run.blueprint.columns(selections)
+        limits.check("result_values", len(grid) * len(selections), "The size of the result")
+        run.apply_limits()
+        self._broken, changes_method = True, self.begun and code != state.method
+        state.method, state.began_at = code, state.steps
+        if not self.begun:
+            self.begun = True
+            run.call(entries.begin)
+        elif changes_method:
+            run.call(entries.rebuild)
+        if not (log and state.logging and grid[0] == state.time):
+            state.logging = False
+            state.log.resize(0)
+            state.moves.resize(0)
+        if grid[0] != state.time:
+            run.call(entries.shift_time, grid[0])
+        if log and not state.logging:
+            state.logging, self._log_start = True, state.time
+            run.call(entries.log_living)
+        run.aim(grid, columns)
+        state.every_firing = every_firing
+        rows = run.finish(entries.advance).copy()
+        state.rows.clear()
+        self._broken = False
+        return rows
+
+    def individuals(self, species: str) -> np.ndarray:
+        run = self._begun()
+        pool = run.state.pools[run.program.pool_of(species)]
+        rows = pool.rows.view()[: pool.size * pool.width].reshape(-1, pool.width)
+        rows = rows[np.argsort(rows[:, ID])]
+        properties = run.program.network.species[species].properties
+        columns = {"id": rows[:, ID].astype(np.int64), "parent": rows[:, PARENT].astype(np.int64)}
+        columns["age"] = run.state.time - rows[:, BIRTH]
+        return structured(
+            columns | {p: rows[:, FIRST_PROPERTY + n] for n, p in enumerate(properties)}
+        )
+
+    def expected_wait(self, name: str) -> Expected | None:
+        """The distribution of a reaction's waits, or else delays, if it is one for all."""
+        reaction, varies = self.run.program.network.reaction(name), self.run.program.slots.varies
+        if reaction.wait:
+            waiting, carriers = reaction.wait.waiting, reaction.wait.carriers
+            rate = reaction.law * reaction.wait.speed
+            if carriers:
+                rate /= Symbol(carriers[0][0])
+            steady = len(carriers) < 2 and reaction.weight is None and not varies(rate)
+        else:
+            assert reaction.delay
+            waiting, rate = reaction.delay.waiting, divide(ONE, reaction.delay.mean)
+            steady = not varies(rate)
+        if any(map(varies, waiting.values)):
+            return None
+        formulas = [rate if steady else ONE, *waiting.values]
+        pace, *values = self.run.observe(self.run.blueprint.values(formulas))
+        label = waiting.distribution.name + (
+            f"({waiting.option}={values[0]:g})" if waiting.option else ""
+        )
+        unit = frozen(waiting.distribution, waiting.option, values)
+        return Expected(label, unit, pace if steady and pace < np.inf else None)
+
+    def log(self) -> Log:
+        state, program = self.run.state, self.run.program
+        if not state.logging:
+            raise ModelError("There is no log. Pass log=True to simulate or gillespie.")
+        firings = state.log.view().reshape(-1, len(FIRING_FIELDS) + program.participants)
+        moves = state.moves.view().reshape(-1, len(MOVE_FIELDS))
+        return Log(program, firings.copy(), moves.copy(), self._log_start, state.time)
+
+    def stats(self) -> Stats:
+        state, program = self.run.state, self.run.program
+        names = [reaction.id for reaction in program.network.reactions]
+        stats = Stats(
+            self.seed, dict.fromkeys(names, "direct"), *(dict.fromkeys(names, 0) for _ in "pf")
+        )
+        for channel, fired in zip(program.channels, state.fired, strict=True):
+            if channel.direction == "late":
+                continue
+            clock = state.clocks[channel.clock] if channel.clock >= 0 else None
+            stats.firings[channel.reaction] += fired
+            stats.proposals[channel.reaction] += fired if clock is None else clock.proposals
+            if clock is not None and channel.direction == "forward":
+                exact = clock.scheduled and not clock.thinned
+                stats.method[channel.reaction] = "queue" if exact else "regir"
+        return stats

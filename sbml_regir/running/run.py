@@ -1,0 +1,141 @@
+"""The engine's state for one model, and the calls that act on it."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import formula
+from .._limits import Limits
+from ..compiler.columns import Columns
+from ..engine import entries
+from ..engine.layout import Status
+from ..errors import ModelError
+from ..native import library
+from ..native.structs import copied, release
+from .blueprint import Blueprint
+from .failures import failure
+from .start import Start
+
+_PAUSE = 0.03
+"""Seconds after which the engine should come back, for Ctrl-C and progress bars."""
+_MOST_STEPS = 1 << 20
+
+
+class Run:
+    def __init__(self, blueprint: Blueprint, limits: Limits) -> None:
+        self.blueprint, self.program, self.limits = blueprint, blueprint.program, limits
+        state = self.state = copied(self.program.template)
+        for name, structs in self.program.parts.items():
+            getattr(state, name).assign(structs)
+        state.x.resize(self.program.slots.size)
+        state.given.resize(self.program.slots.size)
+        state.rate.resize(self.program.rate_count)
+        state.fired.resize(len(self.program.channels))
+        state.picks.resize(self.program.participants)
+        self._steps = 1 << 14
+        self.apply_limits()
+
+    def __del__(self, release: Callable[[Any], None] = release) -> None:
+        release(self.state)
+
+    def apply_limits(self) -> None:
+        state, limits = self.state, self.limits
+        values = limits.firings, limits.individuals, limits.cascade, limits.result_values
+        state.max_steps, state.max_individuals, state.max_cascade, state.max_values = (
+            int(min(value, 2.0**60)) for value in values
+        )
+        state.max_individuals = min(state.max_individuals, 2**31 - 2)  # heaps hold 32-bit indices
+
+    def call(self, entry: Callable[..., int], *args: float) -> int:
+        status = library.compiled(entry)(self.state, *args)
+        if status not in (Status.RUNNING, Status.DONE):
+            raise failure(self.program, self.state, status, self.limits)
+        return status
+
+    def observe(self, columns: Columns) -> list[float]:
+        """The columns' values now; also after a failure."""
+        state = self.state
+        state.columns, state.every_firing = columns.table, False
+        state.rows.resize(0)
+        library.compiled(entries.observe)(state)
+        return state.rows.view().tolist()
+
+    def _factors(self, names: Sequence[str]) -> list[float]:
+        writable = self.program.network.writable
+        return self.observe(self.blueprint.values([writable[name][1] for name in names]))
+
+    def _slot(self, name: str) -> int:
+        return self.program.slots.named(self.program.network.writable[name][0])
+
+    def _check_not_random(self, name: str) -> None:
+        network = self.program.network
+        formulas = [network.writable[name][1]]
+        for expr in formulas:
+            formulas += [
+                network.initial.get(symbol.name, formula.ONE) for symbol in formula.symbols(expr)
+            ]
+        if formula.draws(*formulas):
+            raise ModelError(
+                f"'{name}' lies in a compartment of random size. Set its amount instead."
+            )
+
+    def prepare(self, start: Start) -> None:
+        """Set what runs start from, and leave the initial values in `x`, not yet rounded."""
+        state, writable = self.state, self.program.network.writable
+        latest = {writable[name][0]: name for name in start.values}.values()
+        state.given.view()[:] = math.nan
+        for name in latest:
+            state.given[self._slot(name)] = start.values[name]
+        if scaled := [name for name in latest if writable[name][1] != 1]:
+            self.call(entries.initial_values)  # their factors read the compartments
+            for name, factor in zip(scaled, self._factors(scaled), strict=True):
+                self._check_not_random(name)
+                state.given[self._slot(name)] *= factor
+        for pool, name in zip(state.pools, self.program.pools, strict=True):
+            pool.given.assign(np.ravel(start.individuals.get(name, ())))
+        self.call(entries.initial_values)
+
+    def write(self, name: str, value: float) -> None:
+        """Change a value in the middle of a run."""
+        self.state.x[self._slot(name)] = value * self._factors([name])[0]
+        self.call(entries.absorb)
+
+    def aim(self, grid: np.ndarray, columns: Columns) -> None:
+        """Say which rows to record. The caller keeps both arguments alive."""
+        state = self.state
+        state.grid.data, state.grid.size, state.columns = grid.ctypes.data, len(grid), columns.table
+        state.next_row = state.status = 0
+        state.rows.resize(0)
+
+    def finish(self, entry: Callable[..., int], between: Callable[[], object] = bool) -> np.ndarray:
+        """Call `entry` until it is done, and `between` at each pause. Returns a view of the rows."""
+        state = self.state
+        while True:
+            state.pause_at, before = state.steps + self._steps, time.perf_counter()
+            if self.call(entry) == Status.DONE:
+                state.status = 0
+                return state.rows.view().reshape(-1, len(state.columns))
+            pace = _PAUSE / max(time.perf_counter() - before, 1e-6)
+            self._steps = int(min(max(self._steps * min(pace, 4.0), 16), _MOST_STEPS))
+            between()
+
+    def surprises(self) -> list[str]:
+        """What the user should be warned of about the runs so far."""
+        program, state = self.program, self.state
+        backward = (program.channels[k] for k in np.flatnonzero(state.fired.view()))
+        found = [
+            f"The kinetic law of reaction '{channel.reaction}' turned negative, so the reaction "
+            "ran backwards. If it stands for two reactions, write them apart: their noise is "
+            "larger than that of their net rate."
+            for channel in backward
+            if channel.direction == "backward"
+        ]
+        if state.rounded:
+            found.append(
+                f"'{program.names[state.rounded]}' was set to a fractional count, which was "
+                "rounded. A larger scale makes that matter less."
+            )
+        return found

@@ -1,0 +1,40 @@
+"""Writing values into a model as its initial ones."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .document import parse, text_of
+from .scope import local_parameters
+
+
+def _set_species(species: Any, values: Mapping[str, float]) -> None:
+    name = species.getId()
+    as_concentration = not (species.isSetInitialAmount() or species.getHasOnlySubstanceUnits())
+    species.unsetInitialAmount()
+    species.unsetInitialConcentration()
+    if as_concentration:
+        species.setInitialConcentration(values[f"[{name}]"])
+    else:
+        species.setInitialAmount(values[name])
+
+
+def with_values(text: str, values: Mapping[str, float]) -> str:
+    """The SBML with these values, by selection. A species needs both `S` and `[S]`."""
+    document = parse(text)
+    model = document.getModel()
+    for name in values:
+        model.removeInitialAssignment(name)
+    for species in model.getListOfSpecies():
+        if species.getId() in values:
+            _set_species(species, values)
+    setters = [(p.getId(), p.setValue) for p in model.getListOfParameters()]
+    setters += [(c.getId(), c.setSize) for c in model.getListOfCompartments()]
+    for reaction in model.getListOfReactions():
+        own = local_parameters(reaction)
+        setters += [(f"{reaction.getId()}.{key}", p.setValue) for key, p in own.items()]
+        sides = (*reaction.getListOfReactants(), *reaction.getListOfProducts())
+        setters += [(reference.getId(), reference.setStoichiometry) for reference in sides]
+    for name, setter in setters:
+        if name in values:
+            setter(values[name])
+    return text_of(document)

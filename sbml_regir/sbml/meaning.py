@@ -1,0 +1,350 @@
+"""What the statements on reactions and species mean for the network."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+from .. import formula
+from ..distributions import DISTRIBUTIONS
+from ..errors import ModelError, listing, suggest
+from ..formula import MET, ONE, TIME, Expr, Trait, newborn
+from ..language import infix
+from ..language.carriers import Annotations
+from ..language.statements import Statement, shortened, stoichiometry
+from ..network import Delay, Individual, Network, Reaction, Species, Wait, Waiting
+from .mathml import constant_named, from_infix
+from .scope import Scope, inside, local_parameters
+
+_CARRIER = "", 0
+
+
+def _trait(species: Species, who: Individual, name: str) -> Expr:
+    if name == "age":
+        return TIME - Trait(*who, "#birth").symbol
+    if name != "id" and name not in species.properties:
+        hint = suggest(name, (*species.properties, "id", "age"))
+        raise ModelError(
+            f"'{species.id}' has no property '{name}'. {hint} To declare it, annotate "
+            f"'{species.id}' with `property {name} = ...`."
+        )
+    return Trait(*who, "#id" if name == "id" else name).symbol
+
+
+class _Meaning:
+    """The statements of one element."""
+
+    def __init__(self, network: Network, scope: Scope, where: str) -> None:
+        self.network, self.scope, self.where = network, scope, where
+        self.own_ids: set[str] = set()
+        self.resolve_id = scope.value
+
+    @contextlib.contextmanager
+    def reading(self, statement: Statement) -> Iterator[None]:
+        with inside(f"`{shortened(statement)}` on {self.where}"):
+            yield
+
+    def individuals_of(self, name: str) -> Species:
+        if name in self.scope.rules or name in self.scope.rate_rules:
+            raise ModelError(f"A rule defines '{name}', so it cannot have individuals.")
+        self.network.species[name].has_individuals = True
+        return self.network.species[name]
+
+    def trait(self, who: str, name: str) -> Expr:
+        raise ModelError(f"'{who}.{name}' cannot be read here; only a reaction has participants.")
+
+    def formula(
+        self,
+        text: str,
+        built_in: dict[str, Expr],
+        draws: bool,
+        trait: Callable[[str, str], Expr] | None = None,
+    ) -> Expr:
+        """Names mean the model's ids first, then `built_in`, then constants such as pi."""
+
+        def resolve(name: str) -> Expr:
+            if "." in name:
+                return (trait or self.trait)(*name.split("."))
+            if name in self.own_ids or name in self.scope.elements:
+                if name in built_in:
+                    self.network.warnings.append(
+                        f"On {self.where}, '{name}' is read as the model's id, although it could "
+                        "also describe an individual. Rename the id if that was meant."
+                    )
+                return self.resolve_id(name)
+            if name in built_in:
+                return built_in[name]
+            if constant := constant_named(name):
+                return self.scope.translator.translate(constant, resolve)
+            traits = (f"{s.id}.{p}" for s in self.network.species.values() for p in s.properties)
+            valid = (*self.scope.elements, *self.own_ids, *built_in, *traits)
+            raise ModelError(f"Unknown id '{name}'. {suggest(name, valid)}")
+
+        node = from_infix(text, set(self.scope.translator.functions))
+        return self.scope.translator.translate(node, resolve, draws)
+
+
+class _SpeciesMeaning(_Meaning):
+    def apply(self, name: str, statements: list[Statement]) -> None:
+        known = {"id": newborn("#id")}
+        for statement in sorted(statements, key=lambda statement: statement.kind == "age"):
+            with self.reading(statement):
+                species, text = self.individuals_of(name), statement.fields["formula"]
+                if statement.kind == "property":
+                    key = statement.fields["name"]
+                    species.properties[key] = self.formula(text, known, draws=True)
+                    known[key] = newborn(key)
+                elif text == "stationary":
+                    species.stationary = True
+                else:
+                    species.age = self.formula(text, known, draws=True)
+
+    def trait(self, who: str, name: str) -> Expr:
+        raise ModelError(f"Write '{name}' for an earlier property of the individual, not '{who}.'.")
+
+
+class _ReactionMeaning(_Meaning):
+    def __init__(self, network: Network, scope: Scope, reaction: Reaction) -> None:
+        super().__init__(network, scope, f"reaction '{reaction.id}'")
+        self.reaction = reaction
+        self.own_ids = set(local_parameters(scope.reactions[reaction.id]))
+        self.resolve_id = scope.in_reaction(reaction.id)
+        self.inputs = dict.fromkeys(reaction.modifiers, 1.0) | reaction.reactants
+        self.mentioned: dict[Individual, None] = {}
+
+    def _copies(self, text: str, side: dict[str, float | Expr], role: str) -> list[Individual]:
+        name, copy = infix.split_who(text)
+        if name not in side:
+            raise ModelError(f"'{name}' is not a {role} of the reaction. {suggest(name, side)}")
+        count = side[name]
+        if not (isinstance(count, float) and count.is_integer() and 1 <= count <= 1000):
+            raise ModelError(f"'{name}' needs a fixed whole stoichiometry to have individuals.")
+        if copy is not None and not 0 <= copy < count:
+            raise ModelError(f"There is no {text}: the reaction has {count:.0f}, counted from 1.")
+        self.individuals_of(name)
+        return [(name, n) for n in range(int(count)) if copy in (None, n)]
+
+    def trait(self, who: str, name: str) -> Expr:
+        first, *others = self._copies(who, self.inputs, "reactant or modifier")
+        if others:
+            raise ModelError(
+                f"'{who}.{name}' is ambiguous. Write {who}[1].{name} or {who}[2].{name}."
+            )
+        self.mentioned[first] = None
+        return _trait(self.network.species[first[0]], first, name)
+
+    def _reactants(self) -> list[Individual]:
+        """The first few copies of each reactant."""
+        return [
+            (name, copy)
+            for name, count in self.reaction.reactants.items()
+            for copy in range(min(int(count), 3) if isinstance(count, float) else 3)
+        ]
+
+    def _carriers(self, on: str | None) -> tuple[Individual, ...]:
+        reactants = self.reaction.reactants
+        if on is None:
+            if all(self.network.species[name].fixed for name in reactants):
+                return ()
+            if [*reactants.values()] != [1.0]:
+                pair = ["on=both"] * (len(self._reactants()) == 2)
+                choices = ", ".join([*(f"on={name}" for name in reactants), *pair])
+                raise ModelError(
+                    "The reaction has more than one reactant molecule, so its wait needs "
+                    f"{choices} or on=reaction."
+                )
+            on = next(iter(reactants))
+        if on in self.inputs:
+            return (self._copies(on, self.inputs, "reactant")[0],)
+        if on.lower() == "both":
+            found = [who for name in reactants for who in self._copies(name, reactants, "reactant")]
+            if len(found) != 2:
+                raise ModelError(f"on=both needs two reactants, and the reaction has {len(found)}.")
+            return tuple(found)
+        if on.lower() != "reaction":
+            hint = suggest(on, (*self.inputs, "reaction", "both"))
+            raise ModelError(f"'{on}' is not a reactant or modifier of the reaction. {hint}")
+        return ()
+
+    @staticmethod
+    def _waiting(fields: dict[str, str], translate: Callable[[str], Expr]) -> Waiting:
+        distribution = DISTRIBUTIONS[fields["distribution"]]
+        option = next((name for name in distribution.options if name in fields), None)
+        texts = (
+            infix.arguments(fields[option or "quantiles"])
+            if option or "quantiles" in fields
+            else []
+        )
+        return Waiting(distribution, option, tuple(map(translate, texts)))
+
+    def wait(self, fields: dict[str, str]) -> None:
+        carriers = self._carriers(fields.get("on"))
+        if "pairing" in fields and len(carriers) != 2:
+            raise ModelError("pairing= needs on=both.")
+        holders = [self.network.species[name] for name in dict(carriers)]
+        shared = [
+            name
+            for name in (("id", "age", *holders[0].properties) if holders else ())
+            if all(name in ("id", "age", *holder.properties) for holder in holders)
+        ]
+
+        def own_trait(who: str, name: str) -> Expr:
+            species, copy = infix.split_who(who)
+            if [holder.id for holder in holders] != [species] or (copy and len(carriers) == 1):
+                raise ModelError(
+                    f"A wait can read only the individual whose clock it is, which '{who}' need "
+                    f"not be. Use `weight`, or the bare name '{name}' of a property of its carrier."
+                )
+            if copy is not None and len(carriers) == 2:
+                raise ModelError(f"Each '{species}' has its own clock. Write {species}.{name}.")
+            return _trait(holders[0], _CARRIER, name)
+
+        def translate(text: str) -> Expr:
+            own = {name: _trait(holders[0], _CARRIER, name) for name in shared}
+            return self.formula(text, own, False, own_trait)
+
+        self.reaction.wait = Wait(
+            self._waiting(fields, translate),
+            carriers,
+            fields.get("clock", "age"),
+            fields.get("pairing", "product"),
+            translate(fields["speed"]) if "speed" in fields else ONE,
+        )
+
+    def _at_firing(self, text: str) -> Expr:
+        return self.formula(text, {"met": MET}, draws=True)
+
+    def delay(self, fields: dict[str, str]) -> None:
+        waiting = self._waiting(fields, self._at_firing)
+        if waiting.distribution.by_median and "mean" in fields:
+            self.network.warnings.append(
+                f"On {self.where}, mean= sets the median of the {waiting.distribution.name} "
+                "delay, whose mean may not exist. Write median= to say so."
+            )
+        mean = self._at_firing(fields.get("mean") or fields["median"])
+        self.reaction.delay = Delay(waiting, mean, None)
+
+    def after(self, fields: dict[str, str]) -> None:
+        delay = self.reaction.delay
+        if delay is None:
+            raise ModelError("`after` needs a `delay` on the same reaction.")
+        reactants, products = (
+            stoichiometry(fields.get(key, "")) for key in ("reactants", "products")
+        )
+        for name in (*reactants, *products):
+            if name not in self.network.species:
+                raise ModelError(f"'{name}' is no species. {suggest(name, self.network.species)}")
+            if name in self.scope.rate_rules and not self.network.species[name].fixed:
+                raise ModelError(f"A rate rule changes '{name}' already.")
+        self.reaction.delay = Delay(delay.waiting, delay.mean, (dict(reactants), dict(products)))
+
+    def weight(self, fields: dict[str, str]) -> None:
+        self.reaction.weight = self.formula(fields["formula"], {"met": MET}, draws=False)
+
+    def prefer(self, fields: dict[str, str]) -> None:
+        self.reaction.prefer = self.formula(fields["formula"], {"met": MET}, draws=False)
+
+    def renew(self, fields: dict[str, str]) -> None:
+        name, reaction = fields["species"], self.reaction
+        if name not in reaction.reactants or name not in reaction.products:
+            raise ModelError(f"'{name}' is not both a reactant and a product.")
+        if self.network.species[name].fixed:
+            raise ModelError(
+                f"Reactions cannot replace individuals of the boundary species '{name}'."
+            )
+        reaction.renewed.add(name)
+
+    def new(self, fields: dict[str, str]) -> None:
+        reaction, species = self.reaction, self.network.species
+        copies = self._copies(fields["product"], reaction.products, "product")
+        made = species[copies[0][0]]
+        if "is" in fields:
+            source = self._copies(fields["is"], reaction.reactants, "reactant")[0]
+            if made.fixed or species[source[0]].fixed:
+                raise ModelError("Individuals cannot enter or leave a boundary species.")
+            if source in reaction.identities.values() or copies[0] in reaction.identities:
+                raise ModelError(
+                    f"'{fields['is']}' and '{fields['product']}' can each be named once."
+                )
+            reaction.identities[copies[0]] = source
+            return
+        name = fields["property"]
+        if name not in made.properties:
+            _trait(made, copies[0], name)
+            raise ModelError(f"'{name}' is built in, and cannot be set.")
+        if made.fixed and reaction.reactants.get(made.id) != reaction.products[made.id]:
+            raise ModelError(
+                f"The reaction makes no individual of the boundary species '{made.id}'."
+            )
+        value = self.formula(fields["formula"], {"met": MET, "id": newborn("#id")}, draws=True)
+        for who in copies:
+            reaction.assignments.setdefault(who, {})[name] = value
+
+    def _involve(self, weighed: list[Individual]) -> None:
+        """Order the participants: the first, the second, and the others that formulas read."""
+        reaction = self.reaction
+        carriers = list(reaction.wait.carriers) if reaction.wait else []
+        reactants = self._reactants()
+        order = [*reactants, *self.mentioned]
+        first_two = [*carriers, *sorted(weighed, key=order.index)]
+        if reaction.prefer is not None or MET in formula.symbols(*reaction.formulas()):
+            first_two = [*(carriers or order[:1]), *(order if len(reactants) == 2 else first_two)]
+            first_two = list(dict.fromkeys([*first_two, *order]))[:2]
+            if len(first_two) < 2:
+                raise ModelError("`prefer` and `met` need a reaction with two participants.")
+            for name, copy in first_two:
+                self._copies(f"{name}[{copy + 1}]", self.inputs, "reactant")
+        reaction.involved = list(dict.fromkeys([*first_two, *self.mentioned]))
+
+    def _check(self) -> None:
+        reaction, wait = self.reaction, self.reaction.wait
+        certain = wait and wait.waiting.distribution.twin is None
+        if wait and certain and (reaction.weight is not None or len(wait.carriers) == 2):
+            raise ModelError(
+                "A fixed wait has no hazard that `weight` or on=both could multiply. Use speed=, "
+                "or a narrow distribution such as normal(cv=0.01)."
+            )
+        if reaction.prefer is not None:
+            readers = {trait[:2] for trait in formula.traits(reaction.prefer)}
+            if others := readers - set(reaction.involved[:2]):
+                names = listing(sorted(name for name, _ in others))
+                raise ModelError(f"`prefer` can read the first two participants only, not {names}.")
+
+    def apply(self, statements: list[Statement]) -> None:
+        def rank(statement: Statement) -> tuple[bool, bool, bool]:
+            """Weights come first; a statement on one copy overrides one on all."""
+            one_copy = "[" in statement.fields.get("product", "")
+            return statement.kind not in ("weight", "prefer"), statement.kind == "after", one_copy
+
+        weighed: list[Individual] = []
+        for statement in sorted(statements, key=rank):
+            with self.reading(statement):
+                getattr(self, statement.kind)(statement.fields)
+            if statement.kind in ("weight", "prefer"):
+                weighed = list(self.mentioned)
+        with inside(f"the statements on {self.where}"):
+            self._involve(weighed)
+            self._check()
+
+
+def _check_stationary(network: Network, name: str) -> None:
+    waits = {r.id: r.wait for r in network.reactions if r.wait and name in dict(r.wait.carriers)}
+    with inside(f"`age stationary` on species '{name}'"):
+        if len(waits) != 1:
+            raise ModelError(
+                f"It needs exactly one reaction with a wait on '{name}', and finds "
+                f"{listing(waits) or 'none'}. Add the wait first, or give the age as a formula."
+            )
+        distribution = next(iter(waits.values())).waiting.distribution
+        if distribution.draw_age is None:
+            raise ModelError(f"A {distribution.name} wait has no mean, and so no steady state.")
+
+
+def apply_annotations(network: Network, scope: Scope, annotations: Annotations) -> None:
+    for name in network.species:
+        if statements := annotations.get(name):
+            _SpeciesMeaning(network, scope, f"species '{name}'").apply(name, statements)
+    for reaction in network.reactions:
+        if statements := annotations.get(reaction.id):
+            _ReactionMeaning(network, scope, reaction).apply(statements)
+    for name, species in network.species.items():
+        if species.stationary:
+            _check_stationary(network, name)

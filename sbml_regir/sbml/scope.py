@@ -1,0 +1,277 @@
+"""What each id of a model stands for in a formula."""
+
+import contextlib
+import graphlib
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from sympy import Add, Symbol
+
+from .. import formula
+from ..errors import ModelError, listing, suggest
+from ..formula import ONE, START, TIME, ZERO, Expr, as_expr, divide, is_op, number, op, when
+from .mathml import Node, tree
+from .translation import Resolver, Translator
+
+
+@contextlib.contextmanager
+def inside(where: str) -> Iterator[None]:
+    """Let errors name the innermost element in which they arise."""
+    try:
+        yield
+    except ModelError as error:
+        if str(error).startswith("In "):
+            raise
+        raise ModelError(f"In {where}: {error}") from None
+
+
+def in_order(reads: Mapping[str, Iterable[str]], what: str) -> list[str]:
+    """The keys, each after those that it reads."""
+    graph = {name: [other for other in found if other in reads] for name, found in reads.items()}
+    try:
+        return list(graphlib.TopologicalSorter(graph).static_order())
+    except graphlib.CycleError as error:
+        raise ModelError(
+            f"The {what} of {listing(error.args[1][1:])} depend on each other in a circle. "
+            "Give one of them a value of its own."
+        ) from None
+
+
+def references(reaction: Any) -> list[tuple[float, Any]]:
+    """Its reactants with sign -1, and its products with sign 1."""
+    sides = ((-1.0, reaction.getListOfReactants()), (1.0, reaction.getListOfProducts()))
+    return [(sign, reference) for sign, side in sides for reference in side]
+
+
+def local_parameters(reaction: Any) -> dict[str, Any]:
+    law = reaction.getKineticLaw()
+    found = law.getListOfLocalParameters() if law.getLevel() > 2 else law.getListOfParameters()
+    return {parameter.getId(): parameter for parameter in found}
+
+
+def _formulas(elements: Iterable[Any], target: str, what: str) -> dict[str, Node]:
+    found = {}
+    for element in (element for element in elements if element.isSetMath()):
+        name = getattr(element, target)()
+        if name in found:
+            raise ModelError(f"'{name}' has two {what}s. Remove one.")
+        found[name] = tree(element.getMath())
+    return found
+
+
+class Scope:
+    def __init__(self, model: Any, scale: float) -> None:
+        self.model, self.scale = model, number(scale)
+        self.elements: dict[str, Any] = {}
+        self.compartments = self._register(model.getListOfCompartments())
+        self.species = self._register(model.getListOfSpecies())
+        self.parameters = self._register(model.getListOfParameters())
+        self.reactions = self._register(model.getListOfReactions())
+        self._involving: dict[str, list[tuple[str, float, Any]]] = defaultdict(list)
+        for name, reaction in self.reactions.items():
+            for sign, reference in references(reaction):
+                self._involving[reference.getSpecies()].append((name, sign, reference))
+        listed = (entry[2] for entries in self._involving.values() for entry in entries)
+        self.references = self._register(found for found in listed if found.isSetId())
+        rules = list(model.getListOfRules())
+        _formulas(rules, "getVariable", "rule")
+        self.rules = _formulas((r for r in rules if r.isAssignment()), "getVariable", "rule")
+        self.rate_rules = _formulas((r for r in rules if r.isRate()), "getVariable", "rule")
+        assignments = model.getListOfInitialAssignments()
+        self.assignments = _formulas(assignments, "getSymbol", "initial assignment")
+        events = model.getListOfEvents()
+        self.event_targets = {
+            a.getVariable() for e in events for a in e.getListOfEventAssignments()
+        }
+        self._targets = {*self.rules, *self.rate_rules, *self.assignments, *self.event_targets}
+        for name in sorted(self._targets):
+            if name not in self.elements or name in self.reactions:
+                raise ModelError(
+                    f"A rule, event or assignment sets '{name}', which is no variable."
+                )
+        self._laws = {n: tree(r.getKineticLaw().getMath()) for n, r in self.reactions.items()}
+        self.translator = Translator(model, self.rate_of, self._delayed)
+        self._values: dict[str, Expr] = {}
+        self._rates: dict[str, Expr] = {}
+        self._open: set[str] = set()
+        defined = {name: node.names() for name, node in self.rules.items()}
+        for name in in_order(defined, "assignment rules"):  # so that a long chain never recurses
+            self.value(name)
+
+    def _register(self, elements: Iterable[Any]) -> dict[str, Any]:
+        found = {}
+        for element in elements:
+            name = element.getId()
+            if not (name.isidentifier() and name.isascii()):
+                raise ModelError(
+                    f"The <{element.getElementName()}> on line {element.getLine()} needs an id of "
+                    "letters, digits and underscores."
+                )
+            if name in self.elements:
+                raise ModelError(f"Two elements have the id '{name}'. Rename one.")
+            found[name] = self.elements[name] = element
+        return found
+
+    def is_variable(self, name: str) -> bool:
+        if name in self.references and name not in self._targets:
+            return False
+        return name not in self.rules and name not in self.reactions
+
+    def is_fixed(self, name: str) -> bool:
+        """Whether reactions leave a species as it is."""
+        species = self.species[name]
+        return species.getBoundaryCondition() or species.getConstant() or name in self.rules
+
+    def size(self, species: str) -> Expr:
+        compartment = self.species[species].getCompartment()
+        if compartment not in self.compartments:
+            raise ModelError(f"Species '{species}' is in '{compartment}', which is no compartment.")
+        return self.value(compartment)
+
+    def is_concentration(self, name: str) -> bool:
+        """Whether the id means a concentration in formulas."""
+        species = self.species.get(name)
+        if species is None or species.getHasOnlySubstanceUnits():
+            return False
+        compartment = self.compartments.get(species.getCompartment())
+        return compartment is None or compartment.getSpatialDimensionsAsDouble() != 0
+
+    def amount_per_value(self, species: str) -> Expr:
+        return self.size(species) if self.is_concentration(species) else ONE
+
+    def factor(self, name: str) -> Expr:
+        """From what the id means in formulas to what its variable holds."""
+        if name not in self.species or name in self.rate_rules:
+            return ONE
+        return self.amount_per_value(name) * self.scale
+
+    def math(self, node: Any, where: str, draws: bool = False) -> Expr:
+        with inside(where):
+            node = node if isinstance(node, Node) else tree(node)
+            return self.translator.translate(node, self.value, draws)
+
+    @contextlib.contextmanager
+    def _defining(self, name: str) -> Iterator[None]:
+        if name in self._open:
+            raise ModelError(f"'{name}' is defined in terms of itself.")
+        self._open.add(name)
+        yield
+        self._open.remove(name)
+
+    def value(self, name: str) -> Expr:
+        if name not in self._values:
+            if name not in self.elements:
+                raise ModelError(f"Unknown id '{name}'. {suggest(name, self.elements)}")
+            with self._defining(name):
+                self._values[name] = self._meaning(name)
+        return self._values[name]
+
+    def _meaning(self, name: str) -> Expr:
+        if name in self.rules:
+            return self.translator.shared(self.math(self.rules[name], f"the rule for '{name}'"))
+        if name in self.reactions:
+            with inside(f"the kinetic law of reaction '{name}'"):
+                return self.translator.translate(self._laws[name], self.in_reaction(name))
+        if self.is_variable(name):
+            return divide(Symbol(name), self.factor(name))
+        return as_expr(self._written_stoichiometry(self.references[name]))
+
+    def in_reaction(self, reaction: str) -> Resolver:
+        own = local_parameters(self.reactions[reaction])
+        return lambda name: Symbol(f"{reaction}.{name}") if name in own else self.value(name)
+
+    def _written_stoichiometry(self, reference: Any) -> float | Expr:
+        if reference.isSetStoichiometryMath() and reference.getStoichiometryMath().isSetMath():
+            where = f"the stoichiometry of '{reference.getSpecies()}'"
+            found = self.math(reference.getStoichiometryMath().getMath(), where)
+            return found if (value := formula.as_number(found)) is None else value
+        value = reference.getStoichiometry() / reference.getDenominator()
+        return 1.0 if math.isnan(value) else value
+
+    def stoichiometry(self, reference: Any) -> float | Expr:
+        if reference.getId() in self._targets:
+            return self.value(reference.getId())
+        return self._written_stoichiometry(reference)
+
+    def conversion(self, species: str) -> Expr | None:
+        name = self.species[species].getConversionFactor() or self.model.getConversionFactor()
+        with inside(f"the conversion factor of '{species}'"):
+            return self.value(name) if name else None
+
+    def rate_of(self, name: str) -> Expr:
+        if name not in self._rates:
+            with self._defining(f"rateOf({name})"):
+                self._rates[name] = self._rate(name)
+        return self._rates[name]
+
+    def _rate(self, name: str) -> Expr:
+        if name in self.rate_rules:
+            return self.math(self.rate_rules[name], f"the rate rule for '{name}'")
+        if name in self.rules or name in self.reactions:
+            raise ModelError(f"SBML allows no rateOf({name}), since a formula defines '{name}'.")
+        if name not in self.species:
+            return ZERO
+        terms = [
+            as_expr(sign) * as_expr(self.stoichiometry(reference)) * self.value(reaction)
+            for reaction, sign, reference in ([] if self.is_fixed(name) else self._involving[name])
+        ]
+        conversion = self.conversion(name)
+        rate = Add(*terms) * (ONE if conversion is None else conversion)
+        if not self.is_concentration(name):
+            return rate
+        growth = self.rate_of(self.species[name].getCompartment())
+        return divide(rate - self.value(name) * growth, self.size(name))
+
+    def initial(self, name: str) -> Expr | None:
+        """What the variable holds at the start; None if the model does not say."""
+        element = self.elements[name]
+        if name in self.assignments:
+            where = f"the initial assignment of '{name}'"
+            return self.math(self.assignments[name], where, draws=True) * self.factor(name)
+        if name in self.references:
+            return as_expr(self._written_stoichiometry(element))
+        if name in self.compartments:
+            return number(element.getSize()) if element.isSetSize() else ONE
+        if name in self.parameters:
+            return number(element.getValue()) if element.isSetValue() else None
+        amount = ZERO
+        if element.isSetInitialAmount():
+            amount = number(element.getInitialAmount())
+        elif element.isSetInitialConcentration():
+            amount = number(element.getInitialConcentration()) * self.size(name)
+        return divide(amount, self.amount_per_value(name)) * self.factor(name)
+
+    def _changes(self, name: str) -> bool:
+        reacts = name in self.species and not self.is_fixed(name)
+        return reacts or name in self.rate_rules or name in self.event_targets
+
+    def _delayed(self, expr: Expr, lag: Expr) -> Expr:
+        """`delay(expr, lag)`, as the same formula of past values."""
+        then = TIME - lag
+
+        def earlier(node: Expr, children: list[Expr]) -> Expr:
+            if is_op(node, "past"):
+                return op("past", node.args[0], children[1])
+            if node == TIME:
+                return then
+            if not node.is_Symbol:
+                return formula.rebuilt(node, children)
+            found = op("past", node, then) if self._changes(node.name) else node
+            if found is not node and self._starts_with_time(node.name):
+                before = formula.substitute(self.initial(node.name), {TIME: then})
+                return when(op("lt", then, START), before, found)
+            return found
+
+        return formula.fold(expr, earlier)
+
+    def _starts_with_time(self, name: str) -> bool:
+        """Whether its initial assignment, which also holds before the start, reads time."""
+        if name not in self.assignments or f"init({name})" in self._open:
+            return False
+        with self._defining(f"init({name})"):
+            value = self.initial(name)
+        return TIME in formula.symbols(value) and not any(
+            is_op(node, "past", "draw") for node in formula.nodes(value)
+        )

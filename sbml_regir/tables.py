@@ -1,0 +1,173 @@
+"""Tables of numbers, read as spreadsheets and people save them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TextIO
+
+import numpy as np
+
+from .errors import ModelError, UnknownName, suggest
+from .files import PathLike, decode, read_bytes
+
+_MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    names: list[str]
+    """From the header; without one, "1", "2" and so on."""
+    rows: list[Row]
+    has_header: bool = True
+    comma_is_decimal: bool = False
+
+    def _index(self, column: str | int) -> int:
+        if isinstance(column, int) and 0 <= column < len(self.names):
+            return column
+        if self.names.count(str(column)) > 1:
+            raise ModelError(f"{self.source} has several columns called '{column}'.")
+        if column not in self.names:
+            hint = suggest(str(column), self.names)
+            raise UnknownName(f"{self.source} has no column {column!r}. {hint}")
+        return self.names.index(str(column))
+
+    def text(self, column: str | int) -> list[str]:
+        at = self._index(column)
+        return [cells[at] if at < len(cells) else "" for _, cells in self.rows]
+
+    def is_numeric(self, column: str | int) -> bool:
+        return any(map(_NUMBER.fullmatch, self.text(column)))
+
+    def numbers(self, column: str | int, complete: bool = False) -> np.ndarray:
+        """A column, with NaN for empty cells unless it must be complete."""
+        cells, name = self.text(column), self.names[self._index(column)]
+        commas = [cell for cell in cells if "," in cell]
+        mixed = any("." in cell for cell in cells) and not self.comma_is_decimal
+        if commas and all(map(_GROUPED.fullmatch, commas)) and (mixed or not self.comma_is_decimal):
+            raise ModelError(
+                f"In {self.source}, the comma in '{commas[0]}' may separate thousands or decimals. "
+                "Save the table with decimal points and without thousands separators."
+            )
+        values = np.full(len(cells), np.nan)
+        for at, cell in enumerate(cells):
+            if _NUMBER.fullmatch(cell):
+                values[at] = float(cell.replace(",", "."))
+            elif cell.lower() in _TRUTHS:
+                values[at] = _TRUTHS[cell.lower()]
+            elif complete or cell.lower() not in _MISSING:
+                raise ModelError(
+                    f"Line {self.rows[at][0]} of {self.source} has '{cell[:40]}' in column "
+                    f"'{name}', where a number is needed."
+                )
+        return values
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    if separator == " ":
+        rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
+    else:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    return [(number, cells) for number, cells in rows if any(cells)]
+
+
+def _is_data(cells: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, cells))
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Whether lines such as `98,3` are one column: they are, unless a header says two."""
+    data = [line.strip() for line in lines if _NUMBER.fullmatch(line.strip())]
+    words = [line for line in lines if not _NUMBER.fullmatch(line.strip())]
+    if words != lines[: len(words)] or not any("," in line for line in data):
+        return False
+    return not (words and len([cell for cell in words[-1].split(",") if cell.strip()]) == 2)
+
+
+def _separator(text: str, whitespace: bool) -> str:
+    if declared := re.match(r"sep=(.)\n", text):
+        return declared[1]
+    lines = [line for line in re.sub(r'"[^"\n]*"', "0", text).split("\n") if line.strip(" \t,;")]
+    body = [line for line in lines if re.search(r"[0-9]", line)][-50:]
+    for separator in "\t;|":
+        if 2 * sum(separator in line for line in body) > len(body):
+            return " " if separator == "\t" and whitespace else separator
+    spaced = [line.split() for line in body]
+    if 2 * sum(sum(map(bool, map(_NUMBER.fullmatch, cells))) > 1 for cells in spaced) > len(body):
+        return "," if any(cell.endswith(",") for cells in spaced for cell in cells) else " "
+    return ";" if _has_decimal_commas(lines) else ","
+
+
+def _width(cells: list[str]) -> int:
+    return max(at + 1 for at, cell in enumerate(cells) if cell)
+
+
+def read_table(path: PathLike, whitespace: bool = False) -> Table:
+    """`whitespace` lets spaces separate cells where tabs do."""
+    source, content = f"'{path}'", read_bytes(path)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ModelError(f"{source} is a spreadsheet or an archive. Save the table as CSV.")
+    text = re.sub(r"\r\n?", "\n", decode(content, str(path)))
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
+    if text.lstrip().startswith("<"):
+        raise ModelError(f"{source} is HTML or XML, not a table. Save the table as CSV.")
+    separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*", "", text), whitespace)
+    try:
+        rows = _split(text, separator)
+    except csv.Error as error:
+        raise ModelError(f"{source} cannot be read as a table: {error}.") from None
+    widths = Counter(_width(cells) for _, cells in rows if _is_data(cells))
+    if not widths:
+        raise ModelError(f"{source} holds no numbers.")
+    usual = widths.most_common(1)[0][0]
+    # A title may hold a number, but is not all numbers.
+    first = next(
+        at
+        for at, (_, cells) in enumerate(rows)
+        if _is_data(cells) and (_width(cells) >= usual or _NUMBER.fullmatch(cells[0]))
+    )
+    header = rows[first - 1][1] if first and _width(rows[first - 1][1]) >= usual else None
+    width = _width(header) if header else max(widths)
+    for number, cells in rows[first:]:
+        if _width(cells) > width:
+            raise ModelError(
+                f"Line {number} of {source} has {_width(cells)} cells, but its header has {width}. "
+                "If commas separate both cells and decimals, save it with decimal points."
+            )
+    names = [(header and header[at]) or str(at + 1) for at in range(width)]
+    cells = [cell for _, row in rows[first:] for cell in row if "," in cell]
+    decimal = separator == ";" or any(
+        _NUMBER.fullmatch(c) and not _GROUPED.fullmatch(c) for c in cells
+    )
+    return Table(source, names, rows[first:], header is not None, decimal)
+
+
+def as_table(data: Any) -> Table:
+    """From a path, a dict of columns, a data frame, a structured array or a named array."""
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        return read_table(data)
+    names = getattr(data, "colnames", None) or getattr(getattr(data, "dtype", None), "names", None)
+    if names is None and not hasattr(data, "keys"):
+        raise ModelError("Give the data as a path, a dict of columns, a data frame or a result.")
+    columns = {str(name): np.asarray(data[name]).ravel().tolist() for name in names or data.keys()}
+    if len({len(values) for values in columns.values()}) != 1:
+        raise ModelError("The columns of the data must have one length.")
+    rows = [[str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
+    return Table("the data", list(columns), list(enumerate(rows, 1)))
+
+
+def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Sequence[float]]) -> None:
+    """Numbers are written in full, and whole ones without a decimal point."""
+    csv.writer(stream, lineterminator="\n").writerow(names)
+    for row in rows:
+        stream.write(",".join(repr(value).removesuffix(".0") for value in row) + "\n")

@@ -1,0 +1,39 @@
+"""The values that a user has set on a model, by how long each lasts."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .running.start import Start
+
+
+def initial_of(name: str) -> str | None:
+    """The X of `init(X)`."""
+    match = re.fullmatch(r"init\((.*)\)", name)
+    return match[1].strip() if match else None
+
+
+@dataclass
+class Values:
+    initial: dict[str, float] = field(default_factory=dict)
+    """Set as `init(X)`; they last until `resetToOrigin`."""
+    parameters: dict[str, float] = field(default_factory=dict)
+    """Of all that the model does not itself move; they last until `resetAll`."""
+    state: dict[str, float] = field(default_factory=dict)
+    """Set before a path begins; they last until `reset`."""
+    individuals: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @staticmethod
+    def put(layer: dict[str, float], name: str, value: float) -> None:
+        layer.pop(name, None)  # so that it comes last
+        layer[name] = value
+
+    def origin(self) -> Start:
+        return Start(dict(self.initial), dict(self.individuals))
+
+    def after_reset(self) -> Start:
+        return self.origin().changed(self.parameters)
+
+    def now(self) -> Start:
+        return self.after_reset().changed(self.state)
