@@ -10,6 +10,12 @@ from .model import Model
 from .results.contacts import Contacts, read_contacts
 from .results.ensemble import Ensemble, Summary, load_results
 from .results.lineage import Lineage
+from .study.check import check
+from .study.compare import compare, markovian
+from .study.convert import convert
+from .study.fit_parameters import fit_parameters
+from .study.fit_wait import empirical_wait, fit_wait
+from .study.scan import scan
 
 __version__ = "0.1.0"
 
@@ -22,9 +28,17 @@ __all__ = [
     "ModelWarning",
     "SimulationError",
     "Summary",
+    "check",
+    "compare",
+    "convert",
+    "empirical_wait",
+    "fit_parameters",
+    "fit_wait",
     "limits",
     "load",
     "load_results",
     "loada",
+    "markovian",
     "read_contacts",
+    "scan",
 ]

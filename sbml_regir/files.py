@@ -9,7 +9,7 @@ import re
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -108,6 +108,18 @@ def check_writable(path: PathLike) -> None:
             probe.unlink()
     except OSError as error:
         raise ModelError(f"Cannot write '{path}': {error.strerror}.") from None
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike]) -> None:
+    """As `check_writable`, and refuse to replace an input."""
+    check_writable(path)
+    target, *sources = (os.path.expanduser(name) for name in (path, *inputs))
+    existing = filter(os.path.exists, sources) if os.path.exists(target) else ()
+    if any(os.path.samefile(target, source) for source in existing):
+        raise ModelError(
+            f"'{path}' is also an input. Choose another output, or allow replacing it with "
+            "--overwrite (in Python, overwrite=True)."
+        )
 
 
 def _is_stream(path: Path) -> bool:

@@ -4,13 +4,17 @@ import math
 import numbers
 from typing import Any
 
+from ._limits import limits
 from .errors import ModelError
 from .language.carriers import MODEL, Carriers
 from .language.outline import Outline
 from .language.statements import Statement
 from .model import Model
 from .results.ensemble import Ensemble, Summary
+from .running import preflight
 from .running.blueprint import Blueprint
+from .running.run import Run
+from .running.start import Start
 from .sbml.source import Source, from_text, read_source
 from .values import Values
 
@@ -25,6 +29,14 @@ def with_scale(outline: Outline, scale: float | None) -> Outline:
     carriers.read()  # writing would hide a fault in the statements that it replaces
     statement = Statement("scale", {"value": repr(float(scale)).removesuffix(".0")})
     return Outline(carriers.written({MODEL: [statement]}))
+
+
+def checked_run(outline: Outline) -> Run:
+    """A run at its initial values. Refuses what loading would, but gives no warnings."""
+    run = Run(Blueprint(outline), limits)
+    run.prepare(Start())
+    preflight.check(run)
+    return run
 
 
 def checked_model(blueprint: Blueprint, values: Values | None = None) -> Model:

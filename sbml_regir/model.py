@@ -72,8 +72,11 @@ class Model(RoadRunnerNames):
         self._blueprint = blueprint
         self._restart()
 
+    def _has_begun(self) -> bool:
+        return self._path is not None and self._path.begun
+
     def _restart(self) -> None:
-        if self._path and self._path.begun and not self._seed_is_fresh:
+        if self._has_begun() and not self._seed_is_fresh:
             self._seed = following_seed(self._seed)
         self._path = None
 
@@ -322,7 +325,7 @@ class Model(RoadRunnerNames):
         one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
         bar appears after a second, unless `progress` says otherwise.
         """
-        blueprint, begun = self._blueprint, self._path is not None and self._path.begun
+        blueprint, begun = self._blueprint, self._has_begun()
         names = self._selections if selections is None else blueprint.selections(selections)
         origin = self._values.after_reset() if begun else self._values.now()
         grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
@@ -342,7 +345,7 @@ class Model(RoadRunnerNames):
     @property
     def stats(self) -> Stats:
         """The seed, and the method, proposals and firings of each reaction."""
-        return self._present().stats()
+        return self._present().run.stats(self._seed)
 
     @property
     def firings(self) -> np.ndarray:
@@ -397,7 +400,7 @@ class Model(RoadRunnerNames):
 
     def getCurrentSBML(self) -> str:
         """The model with its annotations, starting from the present values."""
-        begun = self._path is not None and self._path.begun
+        begun = self._has_begun()
         return self._with(self._values.now().values, begun)
 
     def getAntimony(self) -> str:

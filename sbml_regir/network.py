@@ -92,7 +92,9 @@ class EventAssignment:
     variable: str
     value: Expr
     factor: Expr
-    """Turns the value into what the variable holds; evaluated after the event."""
+    """Turns the value into what the variable holds; evaluated just before the event."""
+    dilution: Expr | None = None
+    """Divides it after the event: the new size of a stored concentration's compartment."""
     implied: bool = False
 
 
@@ -148,5 +150,5 @@ class Network:
             found += [species.conversion, species.age, *species.properties.values()]
         for event in self.events:
             found += [event.trigger, event.delay, event.priority]
-            found += [expr for a in event.assignments for expr in (a.value, a.factor)]
+            found += [expr for a in event.assignments for expr in (a.value, a.factor, a.dilution)]
         return [expr for expr in found if expr is not None]

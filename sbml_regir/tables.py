@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TextIO
 
@@ -166,8 +166,9 @@ def as_table(data: Any) -> Table:
     return Table("the data", list(columns), list(enumerate(rows, 1)))
 
 
-def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Sequence[float]]) -> None:
+def write_csv(stream: TextIO, columns: Sequence[tuple[str, np.ndarray]]) -> None:
     """Numbers are written in full, and whole ones without a decimal point."""
-    csv.writer(stream, lineterminator="\n").writerow(names)
-    for row in rows:
-        stream.write(",".join(repr(value).removesuffix(".0") for value in row) + "\n")
+    csv.writer(stream, lineterminator="\n").writerow(name for name, _ in columns)
+    for start in range(0, len(columns[0][1]), 4096):
+        rows = np.column_stack([values[start : start + 4096] for _, values in columns]).tolist()
+        stream.writelines(",".join(repr(v).removesuffix(".0") for v in row) + "\n" for row in rows)

@@ -48,7 +48,9 @@ def judge_semantic(folder: Path) -> str:
 
 def _misses(case: Case, runs: int, seed: int) -> dict[str, np.ndarray]:
     """For each output and time: 1 if its Z or Y is above the case's range, -1 below, else 0."""
-    ensemble = case.model.ensemble(*case.grid, case.selections, runs=runs, seed=seed, progress=False)
+    ensemble = case.model.ensemble(
+        *case.grid, case.selections, runs=runs, seed=seed, progress=False
+    )
     misses = {}
     for output in case.listed("output"):
         name, _, statistic = output.rpartition("-")

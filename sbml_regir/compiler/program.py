@@ -246,6 +246,7 @@ class _Compiler:
                     "slot": self.slots.named(assignment.variable),
                     "value": value(assignment.value),
                     "factor": None if assignment.factor == 1 else value(assignment.factor),
+                    "dilution": value(assignment.dilution),
                     "implied": assignment.implied,
                 }
                 for assignment in event.assignments

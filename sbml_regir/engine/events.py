@@ -103,11 +103,13 @@ def _execute(s: State, at: int) -> None:
     for n in range(count):
         if event.assignments[n].implied or not event.early_values:
             s.pending[at + 2 + n] = evaluate(s, event.assignments[n].value)
+        if event.assignments[n].factor.code:
+            s.pending[at + 2 + n] *= evaluate(s, event.assignments[n].factor)
     for n in range(count):
         s.x[event.assignments[n].slot] = s.pending[at + 2 + n]
     for assignment in event.assignments:
-        if assignment.factor.code:
-            s.x[assignment.slot] *= evaluate(s, assignment.factor)
+        if assignment.dilution.code:
+            s.x[assignment.slot] /= evaluate(s, assignment.dilution)
     _discard(s, at)
 
 

@@ -302,7 +302,9 @@ class EventAssignment(Struct):
     slot: int
     value: Formula
     factor: Formula
-    """Turns the value into what is stored, once compartments have their new sizes."""
+    """Turns the value into what is stored, with the sizes from before the event."""
+    dilution: Formula
+    """Divides what is stored, once compartments have their new sizes."""
     implied: bool
     """It only keeps an amount as it was, so its value is always taken at execution."""
 

@@ -10,7 +10,7 @@ from ..native import inline, kernel
 from . import clocks
 from .basics import enclose, evaluate, just_after, move_to, polynomial_range
 from .flows import take_step
-from .layout import TIME, Clock, State
+from .layout import START, TIME, Clock, State
 
 _WASTE = 8.0
 """Rejections per window that cost about as much as opening one."""
@@ -33,21 +33,24 @@ def _differs(s: State, n: int, value: float) -> bool:
 
 @kernel
 def _first_change(s: State, n: int, end: float) -> float:
-    """When switch n first changes, to the last bit of time; `end` if not before."""
-    start, stride, tries = s.time, end - s.time, 0
+    """A time up to `end` before which switch n holds: its first change, to the last bit."""
+    start, stride, tries, unsettled = s.time, end - s.time, 0, 0
     while start < end:
         stop = min(max(start + stride, just_after(start)), end)
         _show_interval(s, start, stop)
         low, high = enclose(s, s.switches[n].formula)
         tries += 1
         if low == high and not _differs(s, n, low):
-            start, stride = stop, 2.0 * stride
+            if tries > 1000:
+                return stop
+            start, stride, unsettled = stop, 2.0 * stride, 0
             continue
         # A range that never settles, as that of x >= x, is judged by ever sparser samples.
-        finest = (just_after(start) - start) * 2.0 ** (max(tries - 400, 0) * 0.5)
-        if stop - start > max(finest, 1e-18 * (end - s.time)):
+        finest = max(just_after(start) - start, 1e-24 * (end - s.time)) * 1.25**unsettled
+        if stop - start > finest:
             stride = 0.5 * (stop - start)
             continue
+        unsettled += 1
         move_to(s, stop)
         if _differs(s, n, evaluate(s, s.switches[n].formula.value)):
             for _ in range(64):
@@ -105,7 +108,8 @@ def open_window(s: State) -> None:
         if waste * (end - now) <= _WASTE + len(s.smooth_clocks) or end <= just_after(now):
             break
         end = max(now + 0.25 * (end - now), just_after(now))
-    s.span = min(2.0 * (end - now), 1e300) if end < s.step_end or not len(s.flows) else s.span
+    if end < s.step_end or not len(s.flows):
+        s.span = min(2.0 * (end - now), 1.0 + 2.0 * (now - s.x[START]))
     for n in range(len(s.switches)):
         end = _first_change(s, n, end)
         s.pause_at -= 10

@@ -57,6 +57,9 @@ class _Runs:
 
     def _table(self) -> list[tuple[str, np.ndarray]]:
         """The columns of a frame or CSV file."""
+        return self._moment_table()
+
+    def _moment_table(self) -> list[tuple[str, np.ndarray]]:
         columns = [("time", self.time)]
         for curve in self._spreads(None):
             columns += [(f"{curve.label} mean", curve.y), (f"{curve.label} std", curve.spread)]

@@ -27,6 +27,7 @@ class Curve:
     y: np.ndarray
     spread: np.ndarray | None = None
     steps: bool = False
+    points: bool = False
 
 
 def _plain(text: object) -> str:
@@ -100,6 +101,7 @@ def _add(ax: Any, curves: Sequence[Curve], style: Mapping[str, Any]) -> dict[str
         n = order.setdefault(label, len(order))
         own = {"color": f"C{n % 10}", "linestyle": _DASHES[n // 10 % 4], "linewidth": 1.5}
         own["drawstyle"] = "steps-post" if curve.steps else "default"
+        own |= {"linestyle": "none", "marker": "o"} if curve.points else {}
         own |= cbook.normalize_kwargs(dict(style), lines.Line2D)
         (by_label[label],) = ax.plot(curve.x, curve.y, **own | {"label": label})
         if curve.spread is not None:

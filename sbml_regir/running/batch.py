@@ -148,13 +148,13 @@ def _cores() -> int:
 
 
 @contextlib.contextmanager
-def _progress_bar(runs: int, progress: bool | None) -> Iterator[Callable[[int], object]]:
+def progress_bar(total: int, unit: str, progress: bool | None) -> Iterator[Callable[[int], object]]:
     if progress is False:
         yield bool
         return
     from tqdm import tqdm
 
-    with tqdm(total=runs, unit="run", delay=0 if progress else 1, leave=bool(progress)) as bar:
+    with tqdm(total=total, unit=unit, delay=0 if progress else 1, leave=bool(progress)) as bar:
         yield bar.update
 
 
@@ -179,7 +179,7 @@ def simulate_batch(
     )
     surprises: dict[str, None] = {}
     done = 0
-    with _progress_bar(batch.runs, progress) as count, contextlib.closing(outcomes):  # type: ignore[type-var]
+    with progress_bar(batch.runs, "run", progress) as count, contextlib.closing(outcomes):  # type: ignore[type-var]
         for blocks, found in outcomes:
             surprises |= dict.fromkeys(found)
             for block in blocks:

@@ -14,7 +14,6 @@ from ..formula import ONE, divide
 from ..native.structs import restore, snapshot
 from ..results.arrays import structured
 from ..results.log import Log
-from ..results.stats import Stats
 from ..results.waits import Expected
 from .blueprint import Blueprint
 from .run import Run
@@ -152,20 +151,3 @@ class Path:
         firings = state.log.view().reshape(-1, len(FIRING_FIELDS) + program.participants)
         moves = state.moves.view().reshape(-1, len(MOVE_FIELDS))
         return Log(program, firings.copy(), moves.copy(), self._log_start, state.time)
-
-    def stats(self) -> Stats:
-        state, program = self.run.state, self.run.program
-        names = [reaction.id for reaction in program.network.reactions]
-        stats = Stats(
-            self.seed, dict.fromkeys(names, "direct"), *(dict.fromkeys(names, 0) for _ in "pf")
-        )
-        for channel, fired in zip(program.channels, state.fired, strict=True):
-            if channel.direction == "late":
-                continue
-            clock = state.clocks[channel.clock] if channel.clock >= 0 else None
-            stats.firings[channel.reaction] += fired
-            stats.proposals[channel.reaction] += fired if clock is None else clock.proposals
-            if clock is not None and channel.direction == "forward":
-                exact = clock.scheduled and not clock.thinned
-                stats.method[channel.reaction] = "queue" if exact else "regir"
-        return stats

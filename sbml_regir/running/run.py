@@ -15,6 +15,7 @@ from ..engine.layout import Status
 from ..errors import ModelError
 from ..native import library
 from ..native.structs import copied, release
+from ..results.stats import Stats
 from .blueprint import Blueprint
 from .failures import failure
 from .start import Start
@@ -70,17 +71,15 @@ class Run:
     def _slot(self, name: str) -> int:
         return self.program.slots.named(self.program.network.writable[name][0])
 
-    def _check_not_random(self, name: str) -> None:
-        network = self.program.network
-        formulas = [network.writable[name][1]]
-        for expr in formulas:
-            formulas += [
-                network.initial.get(symbol.name, formula.ONE) for symbol in formula.symbols(expr)
-            ]
-        if formula.draws(*formulas):
-            raise ModelError(
-                f"'{name}' lies in a compartment of random size. Set its amount instead."
-            )
+    def is_random(self, expr: formula.Expr) -> bool:
+        """Whether its initial value is drawn anew for each run."""
+        initial, formulas = self.program.network.initial, [expr]
+        seen: set[str] = set()
+        for found in formulas:
+            names = {symbol.name for symbol in formula.symbols(found)} - seen
+            formulas += [initial[name] for name in names if name in initial]
+            seen |= names
+        return formula.draws(*formulas)
 
     def prepare(self, start: Start) -> None:
         """Set what runs start from, and leave the initial values in `x`, not yet rounded."""
@@ -92,7 +91,10 @@ class Run:
         if scaled := [name for name in latest if writable[name][1] != 1]:
             self.call(entries.initial_values)  # their factors read the compartments
             for name, factor in zip(scaled, self._factors(scaled), strict=True):
-                self._check_not_random(name)
+                if self.is_random(writable[name][1]):
+                    raise ModelError(
+                        f"The compartment of '{name}' has a random size. Set its amount."
+                    )
                 state.given[self._slot(name)] *= factor
         for pool, name in zip(state.pools, self.program.pools, strict=True):
             pool.given.assign(np.ravel(start.individuals.get(name, ())))
@@ -139,3 +141,20 @@ class Run:
                 "rounded. A larger scale makes that matter less."
             )
         return found
+
+    def stats(self, seed: int) -> Stats:
+        state, program = self.state, self.program
+        names = [reaction.id for reaction in program.network.reactions]
+        stats = Stats(
+            seed, dict.fromkeys(names, "direct"), *(dict.fromkeys(names, 0) for _ in "pf")
+        )
+        for channel, fired in zip(program.channels, state.fired, strict=True):
+            if channel.direction == "late":
+                continue
+            clock = state.clocks[channel.clock] if channel.clock >= 0 else None
+            stats.firings[channel.reaction] += fired
+            stats.proposals[channel.reaction] += fired if clock is None else clock.proposals
+            if clock is not None and channel.direction == "forward":
+                exact = clock.scheduled and not clock.thinned
+                stats.method[channel.reaction] = "queue" if exact else "regir"
+        return stats

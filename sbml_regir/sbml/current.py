@@ -18,6 +18,17 @@ def _set_species(species: Any, values: Mapping[str, float]) -> None:
         species.setInitialAmount(values[name])
 
 
+def with_parameters(text: str, values: Mapping[str, float]) -> str:
+    """The SBML with more parameters."""
+    document = parse(text)
+    for name, value in values.items():
+        parameter = document.getModel().createParameter()
+        parameter.setId(name)
+        parameter.setValue(value)
+        parameter.setConstant(True)
+    return text_of(document)
+
+
 def with_values(text: str, values: Mapping[str, float]) -> str:
     """The SBML with these values, by selection. A species needs both `S` and `[S]`."""
     document = parse(text)

@@ -111,10 +111,10 @@ class _Reader:
             if (value := math_of(assignment, f"assignment to '{variable}'")) is not None:
                 assignments[variable] = EventAssignment(variable, value, scope.factor(variable))
         for species, decisive in self._rate_ruled_concentrations.items():
-            if species not in assignments and not decisive.isdisjoint(assignments):
-                size = scope.size(species)
-                amount = Symbol(species) * size
-                assignments[species] = EventAssignment(species, amount, divide(ONE, size), True)
+            if not decisive.isdisjoint(assignments):  # a new size leaves the amount as it is
+                size, implied = scope.size(species), species not in assignments
+                value = Symbol(species) if implied else assignments[species].value
+                assignments[species] = EventAssignment(species, value, size, size, implied)
         condition = math_of(trigger, "trigger", draws=False)
         return Event(
             name,

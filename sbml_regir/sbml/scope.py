@@ -92,7 +92,8 @@ class Scope:
                     f"A rule, event or assignment sets '{name}', which is no variable."
                 )
         self._laws = {n: tree(r.getKineticLaw().getMath()) for n, r in self.reactions.items()}
-        self.translator = Translator(model, self.rate_of, self._delayed)
+        self.translator = Translator(model, self._derivative, self._delayed)
+        self._derivatives: set[Expr] = set()
         self._values: dict[str, Expr] = {}
         self._rates: dict[str, Expr] = {}
         self._open: set[str] = set()
@@ -256,22 +257,29 @@ class Scope:
                 return op("past", node.args[0], children[1])
             if node == TIME:
                 return then
+            if node in self._derivatives:  # nothing moves before the start
+                return when(op("lt", then, START), ZERO, formula.rebuilt(node, children))
             if not node.is_Symbol:
                 return formula.rebuilt(node, children)
             found = op("past", node, then) if self._changes(node.name) else node
-            if found is not node and self._starts_with_time(node.name):
-                before = formula.substitute(self.initial(node.name), {TIME: then})
-                return when(op("lt", then, START), before, found)
-            return found
+            before = self._before_start(node.name)
+            if before is None:
+                return found
+            return when(op("lt", then, START), formula.substitute(before, {TIME: then}), found)
 
         return formula.fold(expr, earlier)
 
-    def _starts_with_time(self, name: str) -> bool:
-        """Whether its initial assignment, which also holds before the start, reads time."""
+    def _before_start(self, name: str) -> Expr | None:
+        """The variable's initial assignment, which also holds before the start, if it reads time."""
         if name not in self.assignments or f"init({name})" in self._open:
-            return False
+            return None
         with self._defining(f"init({name})"):
             value = self.initial(name)
-        return TIME in formula.symbols(value) and not any(
-            is_op(node, "past", "draw") for node in formula.nodes(value)
-        )
+            inner = {symbol: self._before_start(symbol.name) for symbol in formula.symbols(value)}
+        value = formula.substitute(value, {k: v for k, v in inner.items() if v is not None})
+        return value if TIME in formula.symbols(value) and not formula.draws(value) else None
+
+    def _derivative(self, name: str) -> Expr:
+        """`rateOf(name)`, as a node that `delay` can recognise."""
+        self._derivatives.add(node := op("shared", op("shared", self.rate_of(name))))
+        return node

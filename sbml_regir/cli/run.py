@@ -1,0 +1,77 @@
+"""Simulate a model, and write CSV."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..errors import ModelError
+from ..files import written_whole
+from ..results.arrays import is_time
+from ..running.blueprint import METHODS
+from ..study.compare import compare
+from ..tables import write_csv
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", type=Path, metavar="MODEL", help="an SBML or Antimony file, .gz or .omex")
+    add("--end", type=float, required=True, metavar="T")
+    add("--start", type=float, default=0.0, metavar="T")
+    add("--points", type=int, default=101, metavar="N", help="rows per run (default 101)")
+    add("--runs", type=int, metavar="N", help="default 1, or 100 with --summary or --compare")
+    add("--select", nargs="+", action="extend", metavar="NAME", help="columns after time")
+    add("--method", choices=METHODS, default="auto")
+    add("--summary", action="store_true", help="write mean and deviation instead of every run")
+    add("--compare", action="store_true", help="summarise it beside its Markovian self")
+    common.add_simulation(parser)
+    common.add_outputs(parser, "a CSV file, or .npz for saved results; by default standard output")
+
+
+def _write(result: Any, output: str | None, single: bool) -> None:
+    if output is not None and output.lower().endswith(".npz"):
+        result.save(output)
+        return
+    columns = result._table()[single:]  # one run needs no column of run numbers
+    if output is None:
+        write_csv(sys.stdout, columns)
+        return
+    with (
+        written_whole(output) as partial,
+        partial.open("w", encoding="utf-8", newline="") as stream,
+    ):
+        write_csv(stream, columns)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    common.check_outputs(arguments, arguments.model)
+    if arguments.compare and (arguments.output or "").lower().endswith(".npz"):
+        raise ModelError("--compare writes CSV; choose an output that does not end in .npz.")
+    model = common.load_model(arguments.model, arguments)
+    if arguments.select:
+        names = [name.strip() for group in arguments.select for name in group.split(",")]
+        model.selections = ["time", *(name for name in names if name and not is_time(name))]
+    summary = arguments.summary or arguments.compare
+    runs = (100 if summary else 1) if arguments.runs is None else arguments.runs
+    grid = arguments.start, arguments.end, arguments.points
+    with common.resources(arguments) as options:
+        options |= {
+            "runs": runs,
+            "seed": arguments.seed,
+            "method": arguments.method,
+            "summary": summary,
+        }
+        if arguments.compare:
+            result: Any = compare(model, *grid, plot=False, **options)
+        else:
+            result = model.ensemble(*grid, **options)
+    if arguments.seed is None:
+        print(f"Seed: {getattr(result, 'annotated', result).seed}", file=sys.stderr)
+    single = runs == 1 and not summary
+    _write(result, arguments.output, single)
+    if arguments.plot and single:
+        model.plot(result.run(0), show=False, savefig=arguments.plot)
+    elif arguments.plot:
+        result.plot(show=False, savefig=arguments.plot)
+    return 0

@@ -1,0 +1,163 @@
+"""Writing waits as chains of stages.
+
+The species keeps its total count, so every formula and selection means what it did. New species
+count those of its individuals that are past their first stage; the rest are in it.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import libsbml
+
+from .document import parse, text_of
+from .scope import local_parameters, references
+
+State = tuple[int, ...]
+"""The stage of each wait, from 0."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    species: str | None
+    """None if the reaction carries the clock."""
+    waits: dict[str, int]
+    """The number of stages, by reaction."""
+    removers: list[str]
+    """The reactions that end an individual's life, with or without a wait."""
+
+
+def _node(kind: int, *children: Any) -> Any:
+    node = libsbml.ASTNode(kind)
+    for child in children:
+        node.addChild(_math(child))
+    return node
+
+
+def _math(value: Any) -> Any:
+    if isinstance(value, libsbml.ASTNode):
+        return value.deepCopy()
+    node = libsbml.ASTNode(libsbml.AST_NAME if isinstance(value, str) else libsbml.AST_REAL)
+    node.setName(value) if isinstance(value, str) else node.setValue(float(value))
+    return node
+
+
+def _without_factor(law: Any, name: str) -> Any:
+    """The law with one factor `name` replaced by 1, or None if it has no such factor."""
+    if law.getType() == libsbml.AST_NAME:
+        return _math(1) if law.getName() == name else None
+    children = [law.getChild(n) for n in range(law.getNumChildren())]
+    above = {libsbml.AST_TIMES: children, libsbml.AST_DIVIDE: children[:1]}.get(law.getType(), [])
+    for at, child in enumerate(above):
+        if (rest := _without_factor(child, name)) is not None:
+            return _node(law.getType(), *children[:at], rest, *children[at + 1 :])
+    return None
+
+
+class _Writer:
+    def __init__(self, model: Any, chain: Chain, scale: float, taken: set[str]) -> None:
+        self.model, self.chain, self.scale, self.taken = model, chain, scale, taken
+        self.states = list(itertools.product(*map(range, chain.waits.values())))
+        self.owner = model.getSpecies(chain.species) if chain.species else None
+        stem = chain.species or next(iter(chain.waits))
+        self.names = {state: self._add_species(stem, state) for state in self.states[1:]}
+
+    def _new_id(self, stem: str, state: State) -> str:
+        name = f"{stem}_stage_{'_'.join(str(stage + 1) for stage in state)}"
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        return name
+
+    def _add_species(self, stem: str, state: State) -> str:
+        species = self.model.createSpecies()
+        species.setId(self._new_id(stem, state))
+        species.setCompartment((self.owner or self.model.getSpecies(0)).getCompartment())
+        species.setInitialAmount(0)
+        species.setHasOnlySubstanceUnits(True)
+        species.setBoundaryCondition(False)
+        species.setConstant(False)
+        return species.getId()
+
+    def _rate(self, reaction: Any, state: State, times: int) -> Any:
+        """The reaction's law, for the individuals in one state."""
+        law, owner, size = reaction.getKineticLaw().getMath(), self.owner, _math(1)
+        if owner is None:
+            total, each = _math(1 / self.scale), _node(libsbml.AST_TIMES, law, self.scale)
+        else:
+            name, home = owner.getId(), self.model.getCompartment(owner.getCompartment())
+            if not owner.getHasOnlySubstanceUnits() and home.getSpatialDimensionsAsDouble() != 0:
+                size = _math(home.getId())
+            total = _node(libsbml.AST_TIMES, name, size)
+            rest = None if name in local_parameters(reaction) else _without_factor(law, name)
+            if rest is None:
+                present = _node(libsbml.AST_RELATIONAL_GT, name, 0)
+                rest = _node(
+                    libsbml.AST_FUNCTION_PIECEWISE, _node(libsbml.AST_DIVIDE, law, name), present, 0
+                )
+            each = _node(libsbml.AST_DIVIDE, rest, size)
+        if any(state):
+            return _node(libsbml.AST_TIMES, times, each, self.names[state])
+        later = [*self.names.values()] or [0]
+        first = _node(
+            libsbml.AST_MINUS, total, _node(libsbml.AST_PLUS, *later) if later[1:] else later[0]
+        )
+        # Rounding may leave a trace of a molecule where there is none.
+        some = _node(libsbml.AST_RELATIONAL_GT, first, 1e-9 / self.scale)
+        return _node(
+            libsbml.AST_TIMES, times, each, _node(libsbml.AST_FUNCTION_PIECEWISE, first, some, 0)
+        )
+
+    def _add_step(self, source: Any, state: State, target: State, times: int, fires: bool) -> Any:
+        """A copy of `source` that moves one individual between states."""
+        step = source.clone()
+        step.setId(self._new_id(source.getId(), state))
+        step.setReversible(False)
+        step.getKineticLaw().setMath(self._rate(source, state, times))
+        for element in (step, *step.getListOfAllElements()):
+            element.unsetAnnotation(), element.unsetMetaId(), element.unsetNotes()
+        for _, reference in references(step):
+            reference.unsetId()
+        if not fires:
+            step.getListOfReactants().clear()
+            step.getListOfProducts().clear()
+        for create, end in ((step.createReactant, state), (step.createProduct, target)):
+            if any(end):
+                reference = create()
+                reference.setSpecies(self.names[end])
+                reference.setStoichiometry(1)
+                reference.setConstant(True)
+        listed = {
+            r.getSpecies() for r in (*step.getListOfModifiers(), *(r for _, r in references(step)))
+        }
+        read = [r.getSpecies() for _, r in references(source)] + [*self.names.values()] * (
+            not any(state)
+        )
+        for name in dict.fromkeys(read):
+            if name not in listed:
+                step.createModifier().setSpecies(name)
+        self.model.getListOfReactions().append(step)
+
+    def write(self) -> None:
+        waits, first = list(self.chain.waits), self.states[0]
+        for name in dict.fromkeys([*waits, *self.chain.removers]):
+            source, stages = self.model.getReaction(name), self.chain.waits.get(name, 1)
+            for state in self.states:
+                target, fires = first, True
+                if name in waits:
+                    at = waits.index(name)
+                    target = (*state[:at], (state[at] + 1) % stages, *state[at + 1 :])
+                    fires = target[at] == 0
+                if fires and name in self.chain.removers:
+                    target = first
+                self._add_step(source, state, target, stages, fires)
+            self.model.removeReaction(name)
+
+
+def with_chains(text: str, chains: list[Chain], scale: float) -> str:
+    document = parse(text)
+    model = document.getModel()
+    taken = {element.getId() for element in model.getListOfAllElements()}
+    for chain in chains:
+        _Writer(model, chain, scale, taken).write()
+    return text_of(document)

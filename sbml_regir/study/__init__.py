@@ -1,0 +1,1 @@
+"""From a Markovian model and some data to a non-Markovian study."""

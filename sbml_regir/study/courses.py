@@ -1,0 +1,89 @@
+"""Measured time courses, from a table in wide or in long form."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError, listing, suggest, warn
+from ..model import Model
+from ..tables import Table, as_table
+
+Courses = dict[str, tuple[np.ndarray, np.ndarray]]
+"""For each selection: its times, and the mean of the values measured at each."""
+
+_VALUE_COLUMNS = ("value", "values", "measurement", "y", "mean", "count", "fraction")
+
+
+def _time_column(table: Table) -> int:
+    named = (at for at, name in enumerate(table.names) if re.match(r"(?i)(time|t)(\b|_)", name))
+    found = next(named, 0)
+    if not table.is_numeric(found):
+        raise ModelError(f"{table.source} needs a column called 'time', or its times first.")
+    return found
+
+
+def _long_form(table: Table, names: list[str], known: Any) -> dict[str, np.ndarray]:
+    """Where one column names what was measured and another holds the value."""
+    labels = next(
+        (n for n in names if not table.is_numeric(n) and any(map(known, table.text(n)))), None
+    )
+    if labels is None:
+        return {}
+    numeric = [name for name in names if table.is_numeric(name)]
+    values = [name for name in numeric if name.lower() in _VALUE_COLUMNS] or numeric
+    if len(values) != 1:
+        raise ModelError(
+            f"In {table.source}, column '{labels}' says what was measured. Call the column with "
+            f"the measurements 'value'; it could be any of {listing(numeric) or 'none'}."
+        )
+    text, numbers = np.array(table.text(labels)), table.numbers(values[0])
+    return {name: np.where(text == name, numbers, np.nan) for name in dict.fromkeys(text.tolist())}
+
+
+def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> Courses:
+    """`columns` maps names in the data to selections; by default the names are selections."""
+    table = as_table(data)
+    at = _time_column(table)
+    times, names = table.numbers(at), table.names[:at] + table.names[at + 1 :]
+    if columns is None and not table.has_header:
+        shown = [name for name in model.selections if name != "time"]
+        if len(shown) != len(names):
+            raise ModelError(
+                f"{table.source} has no header, so its {len(names)} columns after time cannot be "
+                "matched to the model. Add a header, or give columns={'2': 'S', ...}."
+            )
+        columns = dict(zip(names, shown, strict=True))
+        warn(f"{table.source} has no header; its columns are read as time, {listing(shown)}.")
+
+    def known(name: str) -> bool:
+        return (
+            name in columns
+            if columns
+            else name in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", name))
+        )
+
+    series = _long_form(table, names, known)
+    offered = [*series] or names
+    series = series or {name: table.numbers(name) for name in names if known(name)}
+    if missing := [name for name in columns or () if name not in series]:
+        raise ModelError(f"{table.source} has no '{missing[0]}'. {suggest(missing[0], offered)}")
+    if not series:
+        raise ModelError(
+            f"Nothing in {table.source} ({listing(offered)}) is an id of the model. Rename the "
+            "columns, or map them with columns={'NAME': 'ID'}."
+        )
+    if not columns and (unused := [name for name in offered if not known(name)]):
+        warn(f"Not fitted, since the model has no such id: {listing(unused)}.")
+    courses = {}
+    for name in filter(known, series):
+        measured = ~np.isnan(series[name])
+        if not (measured.any() and (times[measured] >= 0).all()):
+            raise ModelError(
+                f"In {table.source}, '{name}' needs values, each at a time of 0 or more."
+            )
+        unique, row = np.unique(times[measured], return_inverse=True)
+        means = np.bincount(row, series[name][measured]) / np.bincount(row)
+        courses[columns[name] if columns else name] = unique, means
+    return courses

@@ -1,0 +1,80 @@
+"""Names that a scan or a fit may vary: the model's own, and options such as `J.shape`."""
+
+import copy
+from collections.abc import Iterable, Mapping
+
+from ..errors import ModelError
+from ..language.outline import Outline
+from ..language.statements import Statement
+from ..model import Model
+from ..running.blueprint import Blueprint
+from ..sbml.current import with_parameters
+from ..values import initial_of
+
+_NOT_NUMBERS = ("distribution", "quantiles", "on", "pairing", "clock")
+
+
+def fresh(model: Model) -> Model:
+    """A copy from which ensembles start as they would from the model."""
+    if not isinstance(model, Model):
+        raise ModelError(f"Expected a model from sbml_regir.load, not a {type(model).__name__}.")
+    other = Model(model._blueprint, copy.deepcopy(model._values))
+    other._selections, other._warned = model._selections, model._warned
+    if model._has_begun():
+        other.reset()
+    return other
+
+
+def _timing_with(blueprint: Blueprint, name: str) -> Statement | None:
+    reaction, _, option = name.partition(".")
+    if name in blueprint.network.writable or option in _NOT_NUMBERS:
+        return None
+    statements = blueprint.annotations.get(reaction, [])
+    return next((s for s in statements if s.kind in ("wait", "delay") and option in s.fields), None)
+
+
+def _with_options(blueprint: Blueprint, formulas: Mapping[str, str]) -> str:
+    annotations = dict(blueprint.annotations)
+    for name, formula in formulas.items():
+        reaction, _, option = name.partition(".")
+        old = _timing_with(blueprint, name)
+        annotations[reaction] = [
+            Statement(s.kind, s.fields | {option: formula}) if old and s.kind == old.kind else s
+            for s in annotations[reaction]
+        ]
+    return blueprint.carriers().written(annotations)
+
+
+class Knobs:
+    """A copy of a model in which each of these names can be set without compiling again."""
+
+    def __init__(self, model: Model, names: Iterable[str], values: Iterable[float]) -> None:
+        """`values` must be valid ones."""
+        self._original, self.model = model, fresh(model)
+        blueprint, given = model._blueprint, dict(zip(names, values, strict=True))
+        self._options = {
+            name: f"{name.replace('.', '_')}_varied"
+            for name in given
+            if _timing_with(blueprint, name)
+        }
+        for name in given.keys() - self._options.keys():
+            blueprint.setting(initial_of(str(name)) or name, given[name])
+        if self._options:
+            added = {parameter: given[name] for name, parameter in self._options.items()}
+            text = with_parameters(_with_options(blueprint, self._options), added)
+            self.model._adopt(Blueprint(Outline(text)))
+
+    def set(self, values: Mapping[str, float]) -> Model:
+        for name, value in values.items():
+            self.model[self._options.get(name, name)] = value
+        return self.model
+
+    def settled(self, values: Mapping[str, float]) -> Model:
+        """Another copy of the original, with the options written into its statements."""
+        model = fresh(self._original)
+        if self._options:
+            numbers = {name: repr(float(values[name])) for name in self._options}
+            model._adopt(Blueprint(Outline(_with_options(model._blueprint, numbers))))
+        for name in (name for name in values if name not in self._options):
+            model[name] = values[name]
+        return model

@@ -1,0 +1,80 @@
+"""Ensembles over a grid of values."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._limits import limits
+from ..errors import ModelError, UnknownName
+from ..model import Model
+from ..results import plots
+from ..results.arrays import as_frame
+from ..running.arguments import seed_or_new
+from .knobs import Knobs
+
+
+class Scan(Mapping[tuple[float, ...], Any]):
+    """An ensemble for each combination of values, which come in the order of `parameters`."""
+
+    def __init__(self, parameters: list[str], ensembles: dict[tuple[float, ...], Any]) -> None:
+        self.parameters, self._ensembles = parameters, ensembles
+
+    def __getitem__(self, values: Any) -> Any:
+        key = values if isinstance(values, tuple) else (values,)
+        if key not in self._ensembles:
+            raise UnknownName(f"The scan over {self.parameters} has no point {key}.")
+        return self._ensembles[key]
+
+    def __iter__(self) -> Iterator[tuple[float, ...]]:
+        return iter(self._ensembles)
+
+    def __len__(self) -> int:
+        return len(self._ensembles)
+
+    def to_frame(self) -> Any:
+        """The ensembles' frames one below the other, with a column for each parameter."""
+        tables = []
+        for values, ensemble in self.items():
+            table = ensemble._table()
+            columns = [np.full(len(table[0][1]), value) for value in values]
+            tables.append([*zip(self.parameters, columns, strict=True), *table])
+        stacked = zip(*tables, strict=True)
+        return as_frame([(c[0][0], np.concatenate([v for _, v in c])) for c in stacked])
+
+    def plot(self, selections: Any = None, **options: Any) -> Any:
+        """Draw each point's mean and spread, a panel per selection. Returns the figure."""
+        panels: dict[str, list[plots.Curve]] = {}
+        for values, ensemble in self.items():
+            label = ", ".join(f"{n} = {v:g}" for n, v in zip(self.parameters, values, strict=True))
+            for curve in ensemble._spreads(selections):
+                panels.setdefault(curve.label, []).append(replace(curve, label=label))
+        return plots.draw_panels(panels, **{"title": "Mean ± standard deviation", **options})
+
+
+def scan(
+    model: Model, parameters: Mapping[str, Sequence[float]], *grid: Any, **options: Any
+) -> Scan:
+    """An ensemble for every combination of values, all with one seed. The model stays as it is.
+
+    A name is anything that can be set, or an option of a wait or delay such as "J.shape". The
+    other arguments are those of `Model.ensemble`.
+    """
+    try:
+        axes = [list(dict.fromkeys(map(float, values))) for values in parameters.values()]
+    except (AttributeError, TypeError, ValueError):
+        axes = []
+    if not axes or not all(axes):
+        raise ModelError("Give the values to scan as a dict of lists, such as {'k': [1, 2, 4]}.")
+    knobs = Knobs(model, parameters, (axis[0] for axis in axes))
+    options["seed"] = seed_or_new(options.get("seed"))
+    ensembles = {}
+    for values in itertools.product(*axes):
+        found = knobs.set(dict(zip(parameters, values, strict=True))).ensemble(*grid, **options)
+        size = sum(array.size for array in found._arrays().values()) * math.prod(map(len, axes))
+        limits.check("result_values", size, "The size of the scan (see summary=True)")
+        ensembles[values] = found
+    return Scan(list(parameters), ensembles)

@@ -1,0 +1,122 @@
+"""Which waits are chains of stages, and may be written as plain reactions."""
+
+import math
+import re
+
+from sympy import Symbol
+
+from .. import formula
+from ..compiler.signs import Signs, is_multiple
+from ..compiler.ways import Way
+from ..errors import ModelError
+from ..language.carriers import MODEL
+from ..language.statements import shortened
+from ..network import Reaction
+from ..running.run import Run
+from ..sbml.chains import Chain, with_chains
+from .averages import removes
+
+_MOST_STATES = 2000
+
+
+def _refusal(name: str, reason: str) -> ModelError:
+    return ModelError(f"'{name}' cannot be expanded into stages: {reason}.")
+
+
+class _Planner:
+    def __init__(self, run: Run) -> None:
+        self.run, self.blueprint, self.network = run, run.blueprint, run.program.network
+        self.signs = Signs(self.network)
+        self.set_by_events = {a.variable for e in self.network.events for a in e.assignments}
+
+    def _is_constant(self, expr: formula.Expr) -> bool:
+        names = {symbol.name for symbol in formula.symbols(expr)}
+        return not self.blueprint.program.slots.varies(expr) and not names & self.set_by_events
+
+    def _stages(self, reaction: Reaction) -> int:
+        assert reaction.wait
+        waiting = reaction.wait.waiting
+        if waiting.distribution.name == "exponential":
+            return 1
+        if waiting.distribution.name != "gamma":
+            raise _refusal(reaction.id, f"a {waiting.distribution.name} wait is no chain of stages")
+        (value,) = waiting.values
+        if not self._is_constant(value) or self.run.is_random(value):
+            raise _refusal(reaction.id, "its shape is not one constant")
+        shape = self.run.observe(self.blueprint.values([value]))[0] ** (
+            -2 if waiting.option == "cv" else 1
+        )
+        if abs(shape - round(shape)) > 1e-9 * shape:
+            raise _refusal(reaction.id, f"its shape, {shape:g}, is not a whole number")
+        return round(shape)
+
+    def _check_splittable(self, reaction: Reaction) -> None:
+        if reaction.reverse_law is not None or not self.signs.never_negative(reaction.law):
+            raise _refusal(reaction.id, "its law may run backwards; write each direction apart")
+        if re.search(rf"<ci[^>]*>\s*{reaction.id}\s*</ci>|symbols/rateOf", self.blueprint.text):
+            raise _refusal(reaction.id, "a formula reads its rate, which stages would change")
+
+    def _carrier(self, reaction: Reaction) -> str | None:
+        wait = reaction.wait
+        assert wait
+        if len(wait.carriers) == 2 or wait.speed != 1:
+            raise _refusal(reaction.id, "on=both and speed= have no plain equivalent")
+        carrier = wait.carriers[0][0] if wait.carriers else None
+        needs = Way(self.network, reaction).needs()
+        others = {name: need for name, need in needs.items() if (name, need) != (carrier, 1.0)}
+        pace = reaction.law / Symbol(carrier) if carrier else reaction.law
+        if wait.clock != "progress" and (others or not self._is_constant(pace)):
+            raise _refusal(
+                reaction.id,
+                f"its rate changes during a wait, and then clock={wait.clock} is another process "
+                "than a chain; clock=progress is that chain",
+            )
+        if not all(n == 1.0 and is_multiple(reaction.law, Symbol(s)) for s, n in others.items()):
+            raise _refusal(reaction.id, "its stages would go on while it lacks a reactant")
+        self._check_splittable(reaction)
+        return carrier
+
+    def _removers(self, species: str, chains: dict[str, tuple[str | None, int]]) -> list[str]:
+        if species in self.set_by_events or self.network.species[species].conversion is not None:
+            raise _refusal(species, "an event or a conversion factor changes its count")
+        found = [r for r in self.network.reactions if removes(self.network, r, species)]
+        for reaction in found:
+            if reaction.reactants.get(species) != 1.0:
+                raise _refusal(reaction.id, f"it does not take exactly one '{species}'")
+            if chains.get(reaction.id, (species,))[0] != species:
+                raise _refusal(reaction.id, f"it takes a '{species}', which has stages of its own")
+            self._check_splittable(reaction)
+        return [reaction.id for reaction in found]
+
+    def chains(self) -> list[Chain]:
+        for name, statements in self.blueprint.annotations.items():
+            for statement in (s for s in statements if s.kind not in ("wait", "scale", "renew")):
+                raise _refusal(name, f"plain SBML has nothing like `{shortened(statement)}`")
+        timed = {}
+        for reaction in (reaction for reaction in self.network.reactions if reaction.wait):
+            assert reaction.wait
+            if (stages := self._stages(reaction)) > 1 or reaction.wait.speed != 1:
+                timed[reaction.id] = self._carrier(reaction), stages
+        groups: dict[str, dict[str, int]] = {}
+        for name, (carrier, stages) in timed.items():
+            groups.setdefault(carrier or name, {})[name] = stages
+        chains = []
+        for owner, waits in groups.items():
+            if math.prod(waits.values()) > _MOST_STATES:
+                raise _refusal(owner, f"its waits need more than {_MOST_STATES} stages together")
+            is_species = owner in self.network.species
+            removers = self._removers(owner, timed) if is_species else []
+            chains.append(Chain(owner if is_species else None, waits, removers))
+        removers = [name for chain in chains for name in chain.removers]
+        for name in (name for name in removers if removers.count(name) > 1):
+            raise _refusal(name, "it takes two species that both have stages")
+        return chains
+
+
+def expanded(run: Run) -> str:
+    """Plain SBML for the same process, in which only the scale is still annotated."""
+    blueprint, chains = run.blueprint, _Planner(run).chains()
+    plain = blueprint.carriers().written(
+        {name: [] for name in blueprint.annotations if name != MODEL}
+    )
+    return with_chains(plain, chains, blueprint.network.scale)
