@@ -14,6 +14,7 @@ SETS = {
     "stochastic": (lambda: suite.cases("stochastic"), suite.judge_stochastic),
     "semantic": (lambda: suite.cases("semantic"), suite.judge_semantic),
     "biomodels": (biomodels.files, biomodels.judge_runs),
+    "scaled": (biomodels.files, biomodels.judge_runs_scaled),
     "ode": (biomodels.gene_networks, biomodels.judge_against_ode),
 }
 
@@ -23,8 +24,6 @@ def _verdict(judge, path):
         fault = judge(path)
     except (sr.ModelError, sr.SimulationError) as error:
         return "refused", str(error)
-    except NotImplementedError as error:
-        return "without a reference", str(error)
     return ("wrong", fault) if fault else ("passed", "")
 
 

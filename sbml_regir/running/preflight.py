@@ -10,7 +10,7 @@ from ..errors import ModelError, listing
 from .failures import bad_option
 from .run import Run
 
-_ENOUGH, _TOO_MANY = 10.0, 1e5
+_ENOUGH, _TOO_MANY = 100.0, 1e7
 """The counts between which a suggested scale tries to put all initial values."""
 
 
@@ -29,7 +29,7 @@ def suggested_scale(run: Run) -> float:
     if not any(map(_is_fractional, counts)):
         return scale
     amounts = np.array(counts) / scale
-    wanted = min(10 * _ENOUGH / amounts.min(), _TOO_MANY / amounts.max())
+    wanted = min(_ENOUGH / amounts.min(), _TOO_MANY / amounts.max())
     exponent = math.floor(math.log10(wanted))
     return max(float(f"1e{min(exponent, 300)}"), 10 * scale)
 

@@ -72,7 +72,8 @@ def parse(text: str) -> Any:
     """A document of Level 2 or 3, from text that has passed through an `Outline`."""
     document = libsbml.readSBMLFromString(text)
     for error in errors(document):
-        if error.isFatal() or error.getErrorId() in _LOSSY or document.getModel() is None:
+        lossy = error.getErrorId() in _LOSSY and " Package " not in error.getMessage()
+        if lossy or error.isFatal() or document.getModel() is None:
             raise ModelError(f"The SBML cannot be read, {describe(error)}")
     if document.getModel() is None:
         raise ModelError("The SBML document holds no <model>.")

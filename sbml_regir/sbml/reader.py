@@ -159,6 +159,8 @@ class _Reader:
         initial = {name: scope.initial(name) for name in filter(scope.is_variable, scope.elements)}
         for name, parameter in self.locals.items():
             initial[name] = number(parameter.getValue()) if parameter.isSetValue() else None
+        assumed = [name for name in scope.rate_rules if initial[name] is None]
+        initial |= dict.fromkeys(assumed, ZERO)
         unset = [name for name, value in initial.items() if value is None]
         initial |= dict.fromkeys(unset, number(math.nan))
         reads = {name: [s.name for s in formula.symbols(value)] for name, value in initial.items()}
@@ -182,6 +184,10 @@ class _Reader:
         apply_annotations(network, scope, annotations)
         if unset:
             self._check_unread(network, [name for name in unset if name not in scope.event_targets])
+        if assumed:
+            network.warnings.append(
+                f"Rate rules without an initial value start from 0: {listing(assumed)}."
+            )
         if self.model.getNumConstraints():
             network.warnings.append("The model's constraints are not checked during a run.")
         return network
@@ -190,7 +196,7 @@ class _Reader:
     def _check_unread(network: Network, unset: list[str]) -> None:
         derived = [value for value in network.readable.values() if value.args]
         read = {symbol.name for symbol in formula.symbols(*network.formulas(), *derived)}
-        if missing := [name for name in unset if name in read or name in network.rate_rules]:
+        if missing := [name for name in unset if name in read]:
             raise ModelError(f"Parameters without a value: {listing(missing)}. Give each one.")
 
 
