@@ -19,7 +19,9 @@ for label, rate in (("without displacement", 0), ("with displacement", 0.146)):
     style = {"labels": [label], "xlabel": "time (h)"}
     model.plot(result, ax=affinity, ylabel="mean affinity", **style)
     shares = lineage.dominance()
-    model.plot(shares, ax=dominance, ordinates=["dominance"], ylabel="largest clone's share", **style)
+    model.plot(
+        shares, ax=dominance, ordinates=["dominance"], ylabel="largest clone's share", **style
+    )
 lineage.plot(ax=clones, xlabel="time (h)", ylabel="cells", title="Clones, with displacement")
 figure.savefig(output / "b_cells.png", dpi=110)
 print(f"Wrote {output / 'b_cells.png'}")

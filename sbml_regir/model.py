@@ -35,17 +35,27 @@ Selections = Sequence[str] | None
 class Model(RoadRunnerNames):
     """A model that is ready to run. `load` and `loada` make one.
 
-    Values are read and set as `model["k"]`, or as `model.k` where no method has that name.
+    Values are read and set as `model["k"]`, or as `model.k` where no method has that name. As in
+    RoadRunner, `model["S"]` is an amount, and `model["[S]"]` and `model.S` are concentrations.
     """
+
+    _blueprint: Blueprint
+    _values: Values
+    _selections: tuple[str, ...]
+    _seed: int
+    _seed_is_fresh: bool
+    """It was set, and no path has used it yet."""
+    _path: Path | None
+    _last: tuple[np.ndarray, tuple[str, ...]] | None
+    _warned: set[str]
+    _variable_steps: bool
 
     def __init__(self, _blueprint: Blueprint, _values: Values | None = None) -> None:
         self._blueprint, self._values = _blueprint, _values or Values()
         self._selections = tuple(_blueprint.network.default_selections)
-        self._seed = seed_or_new(None)
-        self._seed_is_fresh = False  # it was set, and no path has used it yet
-        self._path: Path | None = None
-        self._last: tuple[np.ndarray, tuple[str, ...]] | None = None
-        self._warned: set[str] = set()
+        self._seed, self._seed_is_fresh = seed_or_new(None), False
+        self._path = self._last = None
+        self._warned, self._variable_steps = set(), False
 
     def __repr__(self) -> str:
         network = self._blueprint.network
@@ -161,26 +171,22 @@ class Model(RoadRunnerNames):
     def __getattr__(self, name: str) -> float:
         if "_blueprint" not in vars(self):  # while it is being unpickled
             raise AttributeError(name)
-        if name in self:
-            return self[name]
+        if (selection := self._selection_for(name)) in self:
+            return self[selection]
         valid = (known for known in dir(self) if not known.startswith("_"))
         raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         known = getattr(type(self), name, None)
-        if isinstance(known, property) and known.fset and name not in self:
-            known.fset(self, value)
-        elif name.startswith("_") and (
-            name in vars(self) or known is not None or "_warned" not in vars(self)
-        ):
+        if name in Model.__annotations__:
             object.__setattr__(self, name, value)
+        elif isinstance(known, property) and known.fset and name not in self:
+            known.fset(self, value)
         elif known is None:
-            self[name] = value
+            self[self._selection_for(name)] = value
         else:
             advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
-            raise AttributeError(
-                f"'{name}' belongs to every model, and cannot be set here.{advice}"
-            )
+            raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *filter(str.isidentifier, self._blueprint.network.readable)]
@@ -212,6 +218,9 @@ class Model(RoadRunnerNames):
 
     @seed.setter
     def seed(self, seed: int | None) -> None:
+        self.setSeed(seed)
+
+    def setSeed(self, seed: int | None) -> None:
         self._seed = seed_or_new(None if seed == -1 else seed)  # RoadRunner's "any seed"
         if self._path and self._path.begun:
             self._path.reseed(self._seed)
@@ -247,9 +256,9 @@ class Model(RoadRunnerNames):
     ) -> NamedArray:
         self._blueprint.method_code(method)
         if selections is not None:
-            self.selections = selections  # type: ignore[assignment]
+            self._selections = self._blueprint.selections(selections)
         if seed is not None:
-            self.seed = seed
+            self.setSeed(seed)
         self._seed_is_fresh = False
         path = self._present()
         rows = path.advance(grid, self._selections, method, bool(log), every_firing)

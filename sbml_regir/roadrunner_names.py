@@ -26,7 +26,7 @@ class Integrator:
 
     @seed.setter
     def seed(self, seed: int) -> None:
-        self._model.seed = seed
+        self._model.setSeed(seed)
 
     @property
     def variable_step_size(self) -> bool:
@@ -63,7 +63,13 @@ def _checked(key: str) -> str:
 
 
 class RoadRunnerNames:
-    _variable_steps = False
+    def _selection_for(self: Any, attribute: str) -> str:
+        """`S` and `S_conc` stand for a concentration, and `S_amt` for an amount."""
+        species = self._blueprint.network.species
+        stem, _, suffix = attribute.rpartition("_")
+        if attribute not in self and stem in species and suffix in ("amt", "conc"):
+            return stem if suffix == "amt" else f"[{stem}]"
+        return f"[{attribute}]" if attribute in species else attribute
 
     @property
     def integrator(self: Any) -> Integrator:
@@ -76,7 +82,7 @@ class RoadRunnerNames:
     def getIntegrator(self) -> Integrator:
         return self.integrator
 
-    def setIntegrator(self, name: str) -> None:
+    def setIntegrator(self: Any, name: str) -> None:
         if name != "gillespie":
             raise ModelError(
                 f"There is no integrator {name!r}: every run is stochastic. For the ODE solution, "
@@ -90,10 +96,7 @@ class RoadRunnerNames:
 
     @timeCourseSelections.setter
     def timeCourseSelections(self: Any, selections: list[str]) -> None:
-        self.selections = selections
-
-    def setSeed(self: Any, seed: int) -> None:
-        self.seed = seed
+        self._selections = self._blueprint.selections(selections)
 
     def getSeed(self: Any) -> int:
         return self.seed

@@ -16,6 +16,8 @@ from .files import PathLike, decode, read_bytes
 _MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_MIXED = re.compile(r"[-0-9.\s]*[0-9] +[0-9][-0-9.\s]*")
+"""A line of numbers that spaces separate as well as tabs."""
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 Row = tuple[int, list[str]]
@@ -85,35 +87,49 @@ def _is_data(cells: list[str]) -> bool:
     return any(map(_NUMBER.fullmatch, cells))
 
 
-def _has_decimal_commas(lines: list[str]) -> bool:
-    """Whether lines such as `98,3` are one column: they are, unless a header says two."""
+def _has_decimal_commas(lines: list[str], source: str) -> bool:
+    """Whether lines such as `98,3` are one column rather than two."""
     data = [line.strip() for line in lines if _NUMBER.fullmatch(line.strip())]
     words = [line for line in lines if not _NUMBER.fullmatch(line.strip())]
-    if words != lines[: len(words)] or not any("," in line for line in data):
+    after = [line.partition(",")[2] for line in data]
+    named = len([cell for cell in words[-1].split(",") if cell.strip()]) if words else 0
+    if words != lines[: len(words)] or not any(after) or named == 2:
         return False
-    return not (words and len([cell for cell in words[-1].split(",") if cell.strip()]) == 2)
+    if not all(after) or any(re.match("0[0-9]", part) for part in after):
+        return True
+    # A tenth of all decimals start with 0, and all ten digits occur.
+    if sum(len(part) > 1 for part in after) >= 80 or (
+        len(after) >= 20 and set(after) == {"0", "1"}
+    ):
+        return False
+    if named == 1 or (len(after) >= 30 and len(set(after) & set("0123456789")) >= 9):
+        return True
+    raise ModelError(
+        f"In {source}, '{data[0]}' may be two whole numbers or one with a decimal comma. Add a "
+        "header with a name for each column."
+    )
 
 
-def _separator(text: str, whitespace: bool) -> str:
+def _separator(text: str, source: str, several: bool) -> str:
     if declared := re.match(r"sep=(.)\n", text):
         return declared[1]
     lines = [line for line in re.sub(r'"[^"\n]*"', "0", text).split("\n") if line.strip(" \t,;")]
     body = [line for line in lines if re.search(r"[0-9]", line)][-50:]
     for separator in "\t;|":
         if 2 * sum(separator in line for line in body) > len(body):
-            return " " if separator == "\t" and whitespace else separator
+            return " " if separator == "\t" and _MIXED.fullmatch(body[-1]) else separator
     spaced = [line.split() for line in body]
     if 2 * sum(sum(map(bool, map(_NUMBER.fullmatch, cells))) > 1 for cells in spaced) > len(body):
         return "," if any(cell.endswith(",") for cells in spaced for cell in cells) else " "
-    return ";" if _has_decimal_commas(lines) else ","
+    return ";" if not several and _has_decimal_commas(lines, source) else ","
 
 
 def _width(cells: list[str]) -> int:
     return max(at + 1 for at, cell in enumerate(cells) if cell)
 
 
-def read_table(path: PathLike, whitespace: bool = False) -> Table:
-    """`whitespace` lets spaces separate cells where tabs do."""
+def read_table(path: PathLike, several: bool = False) -> Table:
+    """`several` says that there must be more than one column."""
     source, content = f"'{path}'", read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError(f"{source} is a spreadsheet or an archive. Save the table as CSV.")
@@ -121,7 +137,7 @@ def read_table(path: PathLike, whitespace: bool = False) -> Table:
     text = text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
     if text.lstrip().startswith("<"):
         raise ModelError(f"{source} is HTML or XML, not a table. Save the table as CSV.")
-    separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*", "", text), whitespace)
+    separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*", "", text), source, several)
     try:
         rows = _split(text, separator)
     except csv.Error as error:
@@ -136,7 +152,9 @@ def read_table(path: PathLike, whitespace: bool = False) -> Table:
         for at, (_, cells) in enumerate(rows)
         if _is_data(cells) and (_width(cells) >= usual or _NUMBER.fullmatch(cells[0]))
     )
-    header = rows[first - 1][1] if first and _width(rows[first - 1][1]) >= usual else None
+    header = rows[first - 1][1] if first else None
+    if header and _width(header) < usual and (_width(header) == 1 or _is_data(header)):
+        header = None  # a title
     width = _width(header) if header else max(widths)
     for number, cells in rows[first:]:
         if _width(cells) > width:
@@ -152,10 +170,10 @@ def read_table(path: PathLike, whitespace: bool = False) -> Table:
     return Table(source, names, rows[first:], header is not None, decimal)
 
 
-def as_table(data: Any) -> Table:
+def as_table(data: Any, several: bool = False) -> Table:
     """From a path, a dict of columns, a data frame, a structured array or a named array."""
     if isinstance(data, str) or hasattr(data, "__fspath__"):
-        return read_table(data)
+        return read_table(data, several)
     names = getattr(data, "colnames", None) or getattr(getattr(data, "dtype", None), "names", None)
     if names is None and not hasattr(data, "keys"):
         raise ModelError("Give the data as a path, a dict of columns, a data frame or a result.")

@@ -1,7 +1,11 @@
+import contextlib
+
 import matplotlib
 import pytest
 from hypothesis import settings
 
+with contextlib.suppress(ImportError):
+    import tellurium  # noqa: F401  It changes how libsbml's objects are wrapped, as for most users.
 matplotlib.use("agg")
 pytest.register_assert_rewrite("support")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -79,3 +79,13 @@ def assert_survival(m, name, times, survival, runs=200, **options):
     if possible.sum() > 1:
         expected = chances[possible] / chances[possible].sum() * alive[0]
         assert stats.chisquare(deaths[possible], expected).pvalue > LEVEL, (deaths, expected)
+
+
+def sbml(text):
+    return sr.convert(text + "\n", to="sbml")
+
+
+def path_of(m, end=3, names=None):
+    """A fingerprint of the process: one seeded path."""
+    m.reset()
+    return np.array(m.simulate(0, end, 7, names, seed=5)).tolist()

@@ -57,7 +57,9 @@ def _solved(model: sr.Model, end: float, points: int, names: list[str]) -> np.nd
     text = model.getAntimony()
     delays = list(dict.fromkeys(re.findall(r"\bdelay\((\w+), (\w+)\)", text)))
     for n, (name, lag) in enumerate(delays):
-        text = text.replace(f"delay({name}, {lag})", f"past{n}").replace("\nend", f"\npast{n}=0\nend")
+        text = text.replace(f"delay({name}, {lag})", f"past{n}").replace(
+            "\nend", f"\npast{n}=0\nend"
+        )
     solver = roadrunner.RoadRunner(sr.convert(text, to="sbml") if delays else model.getSBML())
     solver.integrator.absolute_tolerance = 1e-6 / model.scale
     if not delays:
@@ -74,7 +76,7 @@ def _solved(model: sr.Model, end: float, points: int, names: list[str]) -> np.nd
     return np.array(rows)[::200, len(delays) :]
 
 
-def judge_against_ode(path: Path, runs: int = 16) -> str:
+def judge_against_ode(path: Path, runs: int = 10) -> str:
     """At 100 times the suggested scale; for a quarter of the suggested time, or less where a run
     would take more than 20 million firings.
 

@@ -45,8 +45,11 @@ def _fit_wait(arguments: argparse.Namespace) -> Any:
         fits, text = None, ""
         best = empirical_wait(arguments.data, column=column)
     else:
-        options = {"censored": _column(arguments.censored), "distributions": arguments.distribution}
-        fits = fit_wait(arguments.data, column=column, **options)  # type: ignore[arg-type]
+        options: dict[str, Any] = {
+            "censored": _column(arguments.censored),
+            "distributions": arguments.distribution,
+        }
+        fits = fit_wait(arguments.data, column=column, **options)
         best, text = fits.best, f"{fits}\n\n"
     text += (
         f"Annotate with `{best.statement}`, and let the rate per individual be {best.rate:.6g}.\n"

@@ -78,7 +78,7 @@ class ChannelPlanner:
                 self._add(back.reaction, op("max", -law, ZERO), "backward")
             return
         channel = ChannelPlan(way, direction, way.changes, completion=completion)
-        law = self._slots.simplified(law)
+        law = self._slots.simplified(way.unless_undefined(law))
         needs = way.needs()
         gate = way.gate()
         if direction != "backward":

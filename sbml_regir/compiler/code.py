@@ -170,7 +170,8 @@ class Code:
             return value
 
         same = [self.compare("oeq", a, self.load(slot + n)) for n, a in enumerate((base, exponent))]
-        return self._branch(self.logic("and", *same), self.load(slot + 2), compute)
+        known = self.logic("and", self.logic("and", *same), self.truth(self.load(slot + 2)))
+        return self._branch(known, self.load(slot + 2), compute)  # the slots start out as zeros
 
     def _power(self, base: str, exponent: str) -> str:
         """Hill coefficients are parameters, and most often 2 or 4: those skip `pow`."""

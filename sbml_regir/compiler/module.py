@@ -91,10 +91,10 @@ class Module:
         for index, value in enumerate(values):
             code.store(value, index, "%rate")
         pick = _pick_among_many if len(values) > _LANES else _pick_among_few
-        total, index = pick(code, values or ["0.0"])
+        total, chosen = pick(code, values or ["0.0"])
         code.store(total, TOTAL)
         head = "define i64 @choose(ptr noalias %x, ptr noalias %rate, double %share) nounwind {"
-        self._choose = "\n".join([head, "entry:", *code.lines, f"ret i64 {index}", "}"])
+        self._choose = "\n".join([head, "entry:", *code.lines, f"ret i64 {chosen}", "}"])
 
     def compile(self) -> None:
         functions = [

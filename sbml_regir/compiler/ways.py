@@ -7,7 +7,7 @@ from sympy import Symbol
 
 from ..engine.layout import BIRTH, FIRST_PROPERTY, ID
 from ..errors import ModelError
-from ..formula import Expr, all_of, as_expr, newborn, op, substitute
+from ..formula import ZERO, Expr, all_of, as_expr, newborn, nodes, op, substitute, symbols, when
 from ..network import Individual, Network, Reaction, Species, Stoichiometry
 
 Plan = dict[str, Any]
@@ -171,6 +171,18 @@ class Way:
         for name in dict(who for who in self.parts if who not in self.optional):
             needs[name] = float(sum(who[0] == name for who in set(self.parts) - self.optional))
         return needs
+
+    def unless_undefined(self, law: Expr) -> Expr:
+        """The law, but 0 where it is 0/0 because it divides by a catalyst that is absent."""
+        divisors = symbols(*(node.base for node in nodes(law) if node.is_Pow and node.exp < 0))
+        absent = [
+            op("eq", Symbol(name), ZERO)
+            for name in self.reaction.reactants
+            if self._is_catalyst(name) and Symbol(name) in divisors
+        ]
+        for condition in absent:
+            law = when(op("and", condition, op("ne", law, law)), ZERO, law)
+        return law
 
     def gate(self, carrier: str | None = None) -> Expr:
         """Whether it can fire. A clock's carrier need not be counted: without one none rings."""

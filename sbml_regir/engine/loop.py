@@ -5,14 +5,15 @@ A proposal stays drawn across output rows, pauses and calls, so none of them alt
 
 import math
 
+from ..distributions.base import hazard
 from ..native import inline, kernel
 from ..native.kernels import call_int
 from ..native.random import below, exponential, uniform
 from . import clocks, events, heap, rejection, schedule, tree
 from .basics import SLACK, copy, evaluate, fail, just_after, move_to
-from .carriers import hazard_of, pace_of, place
+from .carriers import hazard_of, own_of, pace_of, place, shape_of
 from .firing import fire, refresh_all, update_rate
-from .layout import TOTAL, Clock, State, Status
+from .layout import PROGRESS, TOTAL, Clock, State, Status
 from .output import record
 from .participants import forget_picks, pick_rest, show_picks
 from .partners import pick_partner
@@ -121,7 +122,10 @@ def _chance_of_thinned(s: State, c: Clock, i: int) -> float:
         s.span, s.reopen = 0.5 * (s.window_end - s.time), True
     if bound <= 0.0:
         return -1.0
-    rate = hazard_of(s, c, i)
+    if c.kind == PROGRESS:  # its bound is per unit of progress
+        rate = own_of(c, i) * hazard(shape_of(c, i), place(s, c, i, 1.0))
+    else:
+        rate = hazard_of(s, c, i)
     if not rate <= bound * (SLACK + 1e-5):  # steep hazards magnify the rounding of time
         fail(s, Status.ABOVE_BOUND, c.channel, rate / bound)
     return 1.0 if rate >= bound else rate / bound

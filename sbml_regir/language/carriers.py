@@ -194,7 +194,7 @@ class Carriers:
             if statements and tag == "notes":
                 content = notes.with_statements(content or margin + step, statements, inner)
             elif statements:
-                tail = content[len(content.rstrip()) :] or margin + step
+                tail = content[len(content.rstrip()) :] if content else margin + step
                 content = content.rstrip() + _as_xml(statements, inner, step) + tail
             if old and content != outline.content(old[0]):
                 yield self._replaced(old[0], content)

@@ -1,5 +1,6 @@
 """Formulas in statements, as far as they can be handled without knowing the model."""
 
+import itertools
 import re
 from collections.abc import Callable
 
@@ -11,6 +12,7 @@ WHO = rf"{NAME}(?: ?\[ ?[0-9]{{1,6}} ?\])?"
 """A species, or one of its copies in a reaction."""
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
+_SIGNS_PER_LEVEL = 25
 _TOKEN = re.compile(
     rf"(?P<number>{NUMBER})|(?P<trait>{WHO}\.{NAME})|(?P<function>{NAME}(?= ?\())|(?P<name>{NAME})"
     r"|(?P<sign>[-+*/^%(),<>=!&|])|(?P<other>\S)"
@@ -24,18 +26,11 @@ def tokens(formula: str) -> list[tuple[str, str]]:
 
 def check_size(formula: str, subject: str) -> None:
     """Refuse a formula that would exhaust the stack of libsbml's parser."""
-    chains, deepest = [0], 0
-    for sign in re.findall(r"[-+/^!%(),]", formula):
-        if sign == "(":
-            chains.append(chains[-1] + 1)
-        elif sign == ")":
-            del chains[max(len(chains) - 1, 1) :]
-        elif sign == ",":
-            chains[-1] = chains[-2] + 1 if len(chains) > 1 else 0
-        elif sign != "+":  # each of these nests what stands before it; sums stay flat
-            chains[-1] += 1
-        deepest = max(deepest, chains[-1] if sign != "(" else 0, len(chains) - 1)
-    limits.check("formula_depth", deepest, f"The nesting of {subject}")
+    signs = re.findall(r"[-/^!%()]", formula)
+    depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in signs)
+    # Each other sign may nest too. Their exact depth is checked once the formula is parsed.
+    depth = max(*depths, len(signs) / _SIGNS_PER_LEVEL, 0)
+    limits.check("formula_depth", depth, f"The nesting of {subject}")
     limits.check("expansion", len(tokens(formula)), f"The length of {subject}")
 
 

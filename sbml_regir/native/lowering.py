@@ -253,7 +253,7 @@ _builtin(kernels.call_int, lambda *args: signature(types.int64, *args))(_indirec
 
 @_builtin(kernels.prefetch, lambda kind, index: signature(types.none, kind, types.int64))
 def _prefetch(context, builder, sig, args):
-    pointer = _item(context, builder, sig.args[0], *args, check=False)
+    pointer = _item(context, builder, sig.args[0], args[0], args[1], check=False)
     read, keep, data = (ir.IntType(32)(value) for value in (0, 3, 1))
     _call_external(builder, "llvm.prefetch.p0", ir.VoidType(), [pointer, read, keep, data])
     return context.get_dummy_value()

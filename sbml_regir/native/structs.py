@@ -58,7 +58,7 @@ def _array_of(base: type, item: Any) -> type:
 class Table(ctypes.Structure, Generic[T]):
     """A view of items that something else owns, shared by all runs of a model."""
 
-    _fields_ = (("data", ctypes.c_ssize_t), ("size", ctypes.c_int64))
+    _fields_: Any = (("data", ctypes.c_ssize_t), ("size", ctypes.c_int64))
     item: Any
     data: int
     size: int
@@ -86,9 +86,7 @@ class Table(ctypes.Structure, Generic[T]):
 
     def view(self) -> np.ndarray:
         """The numbers as an array over the same memory, valid until a kernel runs."""
-        raw = (ctypes.c_char * 0)()
-        if self.size:
-            raw = _memory(self.data, self.size * ctypes.sizeof(self.item))
+        raw = _memory(self.data, self.size * ctypes.sizeof(self.item)) if self.size else bytearray()
         return np.frombuffer(raw, dtype=np.dtype(self.item))
 
 

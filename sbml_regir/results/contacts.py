@@ -87,7 +87,7 @@ def read_contacts(
     `interval` is the length of one, by default the smallest step in t. Times are returned from
     the first contact on, in units of `unit`: by default in intervals, as in the paper.
     """
-    table = read_table(path, whitespace=True)
+    table = read_table(path, several=True)
     if len(table.names) < 3:
         raise ModelError(f"'{path}' needs three columns: t, i and j.")
     named = {"t", "i", "j"} <= set(table.names)

@@ -115,7 +115,10 @@ class Path:
         rows = pool.rows.view()[: pool.size * pool.width].reshape(-1, pool.width)
         rows = rows[np.argsort(rows[:, ID])]
         properties = run.program.network.species[species].properties
-        columns = {"id": rows[:, ID].astype(np.int64), "parent": rows[:, PARENT].astype(np.int64)}
+        columns: dict[str, np.ndarray] = {
+            "id": rows[:, ID].astype(np.int64),
+            "parent": rows[:, PARENT].astype(np.int64),
+        }
         columns["age"] = run.state.time - rows[:, BIRTH]
         return structured(
             columns | {p: rows[:, FIRST_PROPERTY + n] for n, p in enumerate(properties)}

@@ -29,8 +29,8 @@ def suggested_scale(run: Run) -> float:
     if not any(map(_is_fractional, counts)):
         return scale
     amounts = np.array(counts) / scale
-    wanted = min(_ENOUGH / amounts.min(), _TOO_MANY / amounts.max())
-    exponent = math.floor(math.log10(wanted))
+    enough, most = np.log10(_ENOUGH) - np.log10(amounts.min()), np.log10(_TOO_MANY / amounts.max())
+    exponent = min(math.ceil(enough - 1e-9), math.floor(most))
     return max(float(f"1e{min(exponent, 300)}"), 10 * scale)
 
 

@@ -113,7 +113,7 @@ class Run:
         state.rows.resize(0)
 
     def finish(self, entry: Callable[..., int], between: Callable[[], object] = bool) -> np.ndarray:
-        """Call `entry` until it is done, and `between` at each pause. Returns a view of the rows."""
+        """Call `entry` until it is done, and `between` at each pause. Gives a view of the rows."""
         state = self.state
         while True:
             state.pause_at, before = state.steps + self._steps, time.perf_counter()

@@ -5,12 +5,14 @@ count those of its individuals that are past their first stage; the rest are in 
 """
 
 import itertools
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import libsbml
 
 from .document import parse, text_of
+from .mathml import own
 from .scope import local_parameters, references
 
 State = tuple[int, ...]
@@ -35,8 +37,8 @@ def _node(kind: int, *children: Any) -> Any:
 
 
 def _math(value: Any) -> Any:
-    if isinstance(value, libsbml.ASTNode):
-        return value.deepCopy()
+    if not isinstance(value, str | float | int):
+        return own(value.deepCopy())
     node = libsbml.ASTNode(libsbml.AST_NAME if isinstance(value, str) else libsbml.AST_REAL)
     node.setName(value) if isinstance(value, str) else node.setValue(float(value))
     return node
@@ -44,7 +46,7 @@ def _math(value: Any) -> Any:
 
 def _without_factor(law: Any, name: str) -> Any:
     """The law with one factor `name` replaced by 1, or None if it has no such factor."""
-    if law.getType() == libsbml.AST_NAME:
+    if own(law).getType() == libsbml.AST_NAME:
         return _math(1) if law.getName() == name else None
     children = [law.getChild(n) for n in range(law.getNumChildren())]
     above = {libsbml.AST_TIMES: children, libsbml.AST_DIVIDE: children[:1]}.get(law.getType(), [])
@@ -98,7 +100,7 @@ class _Writer:
             each = _node(libsbml.AST_DIVIDE, rest, size)
         if any(state):
             return _node(libsbml.AST_TIMES, times, each, self.names[state])
-        later = [*self.names.values()] or [0]
+        later: list[Any] = [*self.names.values()] or [0]
         first = _node(
             libsbml.AST_MINUS, total, _node(libsbml.AST_PLUS, *later) if later[1:] else later[0]
         )
@@ -114,7 +116,15 @@ class _Writer:
         step.setId(self._new_id(source.getId(), state))
         step.setReversible(False)
         step.getKineticLaw().setMath(self._rate(source, state, times))
-        for element in (step, *step.getListOfAllElements()):
+        law = step.getKineticLaw()
+        lists = (step.getListOfReactants(), step.getListOfProducts(), step.getListOfModifiers())
+        for element in (
+            step,
+            law,
+            *local_parameters(step).values(),
+            *lists,
+            *itertools.chain(*lists),
+        ):
             element.unsetAnnotation(), element.unsetMetaId(), element.unsetNotes()
         for _, reference in references(step):
             reference.unsetId()
@@ -157,7 +167,7 @@ class _Writer:
 def with_chains(text: str, chains: list[Chain], scale: float) -> str:
     document = parse(text)
     model = document.getModel()
-    taken = {element.getId() for element in model.getListOfAllElements()}
+    taken = set(re.findall(r"\w+", text))
     for chain in chains:
         _Writer(model, chain, scale, taken).write()
     return text_of(document)

@@ -10,8 +10,16 @@ from ..language.outline import Outline
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _NUMBERS = ("initialAmount", "initialConcentration", "value", "size", "volume", "stoichiometry")
-_TRUTHS = ("boundaryCondition", "hasOnlySubstanceUnits", "constant", "reversible", "fast")
-_TRUTHS += ("persistent", "initialValue", "useValuesFromTriggerTime")
+_TRUTHS = (
+    "boundaryCondition",
+    "hasOnlySubstanceUnits",
+    "constant",
+    "reversible",
+    "fast",
+    "persistent",
+    "initialValue",
+    "useValuesFromTriggerTime",
+)
 _LOSSY = {*range(10200, 10209), libsbml.UnrecognizedElement, 99219, 99220, 99221, 99222, 99223}
 """Errors after which libsbml reads on without a formula or an element."""
 

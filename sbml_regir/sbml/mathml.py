@@ -41,6 +41,14 @@ class Node(NamedTuple):
         return [node.value for node in self.walk() if node.kind == "name"]
 
 
+def own(ast: Any) -> Any:
+    """libsbml's node as libsbml's class. Once tellurium has imported libsedml, which has a class
+    of the same name, SWIG wraps every node in that one, whose `getType` gives no number."""
+    if ast is not None:
+        ast.__class__ = libsbml.ASTNode
+    return ast
+
+
 def _number(ast: Any) -> float:
     if ast.getType() == libsbml.AST_REAL_E:  # libsbml multiplies the parts, and rounds twice
         mantissa = ast.getMantissa()
@@ -50,7 +58,7 @@ def _number(ast: Any) -> float:
 
 
 def tree(ast: Any, depth: int = 0) -> Node:
-    code = ast.getType()
+    code = own(ast).getType()
     kind = _KINDS.get(code, "unknown")
     if kind == "name":
         return Node(kind, ast.getName())
@@ -61,7 +69,7 @@ def tree(ast: Any, depth: int = 0) -> Node:
     limits.check("formula_depth", depth, "The nesting of a formula")
     children, stack = [], [ast]
     while stack:  # libsbml reads a long sum as a deep chain of short ones
-        node = stack.pop()
+        node = own(stack.pop())
         if node is ast or (kind in _CHAINS and node.getType() == code):
             stack += [node.getChild(n) for n in reversed(range(node.getNumChildren()))]
         else:
@@ -73,7 +81,7 @@ def _parsed(text: str) -> Any:
     settings = libsbml.L3ParserSettings()
     settings.setParseUnits(False)
     settings.setParseModuloL3v2(True)
-    return libsbml.parseL3FormulaWithSettings(text, settings)
+    return own(libsbml.parseL3FormulaWithSettings(text, settings))
 
 
 def from_infix(formula: str, functions: set[str]) -> Node:

@@ -35,7 +35,7 @@ class _Meaning:
     def __init__(self, network: Network, scope: Scope, where: str) -> None:
         self.network, self.scope, self.where = network, scope, where
         self.own_ids: set[str] = set()
-        self.resolve_id = scope.value
+        self.resolve_id: Callable[[str], Expr] = scope.value
 
     @contextlib.contextmanager
     def reading(self, statement: Statement) -> Iterator[None]:

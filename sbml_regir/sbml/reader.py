@@ -75,7 +75,7 @@ class _Reader:
         listed = [modifier.getSpecies() for modifier in element.getListOfModifiers()]
         read = [symbol.name for symbol in formula.symbols(scope.value(name))]
         modifiers = [s for s in dict.fromkeys(listed + read) if s in scope.species]
-        laws = None
+        laws: tuple[Expr, ...] | None = None
         if element.getReversible():
             made = [s for s in products if products[s] != reactants.get(s)] or products
             vanishing = [scope.value(s) if s in scope.rules else Symbol(s) for s in made]

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from sympy import Add, Mul
 
-from ..formula import ZERO, Expr, Op, as_number, factors, fold, is_op, when
+from ..formula import ZERO, Expr, Op, as_number, factors, fold, is_op, op, when
 
 Parts = tuple[Expr, Expr]
 
@@ -13,6 +13,15 @@ _ZERO_AT_ZERO = ("shared", "power", "sqrt", "abs", "tanh", "floor", "ceil")
 
 def _is_negated(term: Expr) -> bool:
     return bool(term.as_coeff_Mul()[0] < 0)
+
+
+def _cancelled(law: Expr) -> Expr:
+    """Turns (S/K)^n / S, which is 0/0 without S, into (S/K)^(n-1) / K."""
+    for below in (factor.base for factor in factors(law) if factor.is_Pow and factor.exp == -1):
+        for factor in factors(law):
+            if is_op(factor, "power") and below in factors(base := factor.args[0]):
+                return law / factor * base * op("power", base, factor.args[1] - 1)
+    return law
 
 
 class _Splitter:
@@ -78,7 +87,7 @@ class _Splitter:
             else:
                 parts = None if factor == expr else self.split(factor)
             if parts:
-                return parts[0] * rest, parts[1] * rest
+                return parts[0] * rest, _cancelled(parts[1] * rest)
         return None
 
     def _of_choice(self, condition: Expr, *branches: Expr) -> Parts | None:

@@ -270,7 +270,7 @@ class Scope:
         return formula.fold(expr, earlier)
 
     def _before_start(self, name: str) -> Expr | None:
-        """The variable's initial assignment, which also holds before the start, if it reads time."""
+        """Its initial assignment, which also holds before the start, if it reads time."""
         if name not in self.assignments or f"init({name})" in self._open:
             return None
         with self._defining(f"init({name})"):

@@ -112,13 +112,11 @@ def read_source(source: Any) -> Source:
         name = os.fspath(source)
         text = decode(_unpacked(read_bytes(name), name), name)
         return Source(text, f"'{name}'", Path(name).expanduser().resolve().parent)
-    if isinstance(source, libsbml.Model):
-        source = source.getSBMLDocument()
+    if isinstance(source, libsbml.SBase) and source.getSBMLDocument() is not None:
+        return from_text(document.text_of(source.getSBMLDocument()))
     for method in ("getCurrentSBML", "read"):
         if hasattr(source, method):
             return from_text(getattr(source, method)())
-    if hasattr(source, "toSBML"):
-        return from_text(source.toSBML())
     if isinstance(source, str | bytes):
         return from_text(source)
     raise ModelError(

@@ -19,6 +19,7 @@ from ..language.carriers import MODEL, Annotations, Carriers
 from ..language.outline import Outline
 from ..language.statements import Statement, merged
 from . import document as documents
+from .mathml import own
 
 _PROBE = "regir_probe_"
 
@@ -125,7 +126,7 @@ def _collect_probes(model: Any) -> dict[tuple[str, int], dict[str, Any]]:
             model.removeParameter(name)
             assignment = model.removeInitialAssignment(name)
             instance = instances.setdefault((found[1], int(found[2])), {})
-            instance[found[3]] = assignment.getMath().deepCopy()
+            instance[found[3]] = own(assignment.getMath().deepCopy())
     return instances
 
 

@@ -30,7 +30,7 @@ class Report:
     def __str__(self) -> str:
         parts = []
         if self.reactions:
-            parts.append(as_table([_COLUMNS, *(row.values() for row in self.reactions)]) + "\n")
+            parts.append(as_table([_COLUMNS, *([*row.values()] for row in self.reactions)]) + "\n")
         parts += [f"Warning: {warning}" for warning in self.warnings]
         parts += [f"Refused: {reason}" for reason in self.refused] or ["Nothing is refused."]
         if self.reactions:

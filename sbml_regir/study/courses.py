@@ -44,7 +44,7 @@ def _long_form(table: Table, names: list[str], known: Any) -> dict[str, np.ndarr
 
 def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> Courses:
     """`columns` maps names in the data to selections; by default the names are selections."""
-    table = as_table(data)
+    table = as_table(data, several=True)
     at = _time_column(table)
     times, names = table.numbers(at), table.names[:at] + table.names[at + 1 :]
     if columns is None and not table.has_header:

@@ -73,13 +73,13 @@ class WaitFits(Sequence[WaitFit]):
         return waits.draw_densities(self._observed, label, scaled, **options)
 
 
-def _column(data: Any, column: str | int | None) -> np.ndarray:
+def _column(data: Any, column: str | int | None, several: bool) -> np.ndarray:
     if column is None and not isinstance(data, str) and not hasattr(data, "__fspath__"):
         try:
             return np.asarray(data, dtype=float)
         except (TypeError, ValueError):
             pass
-    table = as_data(data)
+    table = as_data(data, several or (isinstance(column, int) and column > 0))
     if column is None:
         numeric = [at for at in range(len(table.names)) if table.is_numeric(at)]
         if table.has_header and len(numeric) > 1 and _counts_rows(table.numbers(numeric[0])):
@@ -94,9 +94,9 @@ def _counts_rows(values: np.ndarray) -> bool:
 
 def _sample(data: Any, column: Any, censored: Any) -> tuple[np.ndarray, np.ndarray]:
     """The times that ended in the event, and those at which observation stopped."""
-    times, flags = _column(data, column), censored
-    if isinstance(censored, str | int) and not isinstance(censored, bool):
-        flags = as_data(data).numbers(censored)
+    in_table = isinstance(censored, str | int) and not isinstance(censored, bool)
+    times = _column(data, column, in_table)
+    flags = as_data(data, several=True).numbers(censored) if in_table else censored
     flags = np.zeros(times.shape) if flags is None else np.asarray(flags, dtype=float)
     if times.ndim != 1 or flags.shape != times.shape:
         raise ModelError("Give one column of times, and for `censored` one flag per time.")

@@ -6,7 +6,7 @@ import re
 from sympy import Symbol
 
 from .. import formula
-from ..compiler.signs import Signs, is_multiple
+from ..compiler.signs import Signs
 from ..compiler.ways import Way
 from ..errors import ModelError
 from ..language.carriers import MODEL
@@ -71,7 +71,9 @@ class _Planner:
                 f"its rate changes during a wait, and then clock={wait.clock} is another process "
                 "than a chain; clock=progress is that chain",
             )
-        if not all(n == 1.0 and is_multiple(reaction.law, Symbol(s)) for s, n in others.items()):
+        if not all(
+            n == 1.0 and Symbol(s) in formula.factors(reaction.law) for s, n in others.items()
+        ):
             raise _refusal(reaction.id, "its stages would go on while it lacks a reactant")
         self._check_splittable(reaction)
         return carrier

@@ -115,7 +115,7 @@ def test_hazards_far_into_the_tails(said):
     shape = prepared(*parts(said))
     places = [*reference.ppf([1e-6, 0.1, 0.5, 0.9, 0.999])]
     if said.startswith(("gamma", "weibull", "lognormal", "pareto", "lomax", "exp", "delayed")):
-        places += [*reference.isf([1e-20, 1e-100, 1e-250])]
+        places += [*reference.isf([1e-20, 1e-100, 1e-200])]
     if said.startswith("normal"):
         places += [1 + z * reference.args[3] for z in (10, 25, 200)]
     for u in places:

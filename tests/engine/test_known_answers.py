@@ -69,7 +69,7 @@ def test_certain_outcomes(text, time, values):
 
 
 def test_a_fractional_start_is_rounded_with_one_warning():
-    with pytest.warns(sr.ModelWarning, match=r"X \(2.5 to 3\).*scale=10\b") as caught:
+    with pytest.warns(sr.ModelWarning, match=r"X \(2.5 to 3\).*scale=100\b") as caught:
         m = model("J: X => ; X; X = 2.5; $S = 0.3")
     assert len(caught) == 1
     assert (m.X, m.S) == (3, 0.3)
@@ -146,7 +146,8 @@ def test_stiff_rate_rules():
 
 def test_a_trigger_on_a_rate_rule_divides_a_growing_compartment():
     m = model(
-        "compartment c = 1; c' = c; species X in c; at c >= 2: c = c / 2, n = n + 1; n = 0; J: => X; 0"
+        "compartment c = 1; c' = c; species X in c; at c >= 2: c = c / 2, n = n + 1; "
+        "n = 0; J: => X; 0"
     )
     rows = m.gillespie(0, 3, ["time", "n"])
     assert rows["time"][1:-1] == pytest.approx(np.log(2) * np.arange(1, 5), rel=1e-7)

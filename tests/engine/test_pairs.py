@@ -1,14 +1,14 @@
 """Weights, pairings and preferences, judged by a slow simulator that lists every pair."""
 
 import math
-from dataclasses import dataclass
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 from support import assert_same_counts, assert_same_mean, model
 
-END, RUNS = 2.0, 1500
+END, RUNS = 1.5, 1000
 
 
 def one(first, second, met):

@@ -1,0 +1,142 @@
+"""Ensembles, however the work is shared out."""
+
+import concurrent.futures
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import tracemalloc
+
+import numpy as np
+import pytest
+from support import example, model, path_of
+
+import sbml_regir as sr
+from sbml_regir.cli import main
+
+GRID = (0, 60, 7)
+
+
+def values(m, **options):
+    result = m.ensemble(*GRID, **{"runs": 100, "seed": 1, "progress": False, **options})
+    return (
+        np.array([result.mean(), result.std()]).tobytes()
+        + getattr(result, "values", np.zeros(0)).tobytes()
+    )
+
+
+@pytest.mark.parametrize("summary", [False, True])
+def test_workers_and_executors_change_no_bit(summary):
+    m = example("b_cells")
+    m.k_apoptosis = 0.1
+    m.set_individuals("B", {"affinity": np.linspace(0, 1, 50)})
+    m.selections = ["time", "B", "mean(BT.affinity)"]
+    expected = values(m, workers=1, summary=summary)
+    assert values(m, workers=3, summary=summary) == expected
+    with concurrent.futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert values(m, executor=pool, summary=summary) == expected
+
+
+def test_more_runs_extend_an_ensemble():
+    m = example("hes1")
+    few, many = (m.ensemble(*GRID, runs=runs, seed=1).values for runs in (7, 90))
+    assert (few == many[:7]).all()
+
+
+def test_a_dask_cluster_that_loses_a_worker(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    m = example("hes1")
+    expected = values(m, runs=6000, workers=1)
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        victim, killed = next(iter(client.run(os.getpid).values())), []
+
+        class Killing:
+            """Kills a worker when the tenth task has finished."""
+
+            executor, finished = client.get_executor(pure=False), 0
+
+            def submit(self, *task):
+                future = self.executor.submit(*task)
+                future.add_done_callback(self.count)
+                return future
+
+            def count(self, future):
+                self.finished += 1
+                if self.finished == 10:
+                    killed.append(os.kill(victim, signal.SIGKILL))
+
+        assert values(m, runs=6000, executor=Killing()) == expected
+        assert killed
+        assert values(m, executor=client, summary=True) == values(m, summary=True)
+        (tmp_path / "m.xml").write_text(m.getSBML())
+        command = [
+            "run",
+            str(tmp_path / "m.xml"),
+            "--end",
+            "9",
+            "--runs",
+            "20",
+            "--seed",
+            "1",
+            "-o",
+        ]
+        assert (
+            main([*command, str(tmp_path / "a.csv"), "--scheduler", cluster.scheduler_address]) == 0
+        )
+    main([*command, str(tmp_path / "b.csv")])
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
+
+
+def test_a_summary_has_the_moments_and_constant_memory():
+    m = model("J: => X; 2")
+    whole, summary = (m.ensemble(0, 1, 11, runs=999, seed=1, summary=s) for s in (False, True))
+    assert np.allclose(summary.mean().tolist(), whole.mean().tolist(), rtol=1e-12)
+    assert np.allclose(summary.std()["[X]"], whole["[X]"].std(axis=0, ddof=1), rtol=1e-12)
+    peaks = []
+    for runs in (10**3, 10**6):
+        tracemalloc.start()
+        m.ensemble(0, 1, 11, runs=runs, seed=1, summary=True, progress=False, workers=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_the_progress_bar_goes_to_standard_error(capsys):
+    example("hes1").ensemble(*GRID, runs=20, progress=True)
+    output = capsys.readouterr()
+    assert (output.out, "20/20" in output.err) == ("", True)
+
+
+@pytest.mark.parametrize("call", ["simulate", "ensemble"])
+@pytest.mark.parametrize(
+    "text",
+    ["J: => X; 1e7", "x' = cos(1e4 * time); x = 0", "J: X => X; X * (1 + sin(time)); X = 1e6"],
+)
+def test_ctrl_c_stops_a_run_that_would_not_end(call, text, monkeypatch):
+    monkeypatch.setattr(sr.limits, "firings", 1e18)
+    m = model(text)
+    expected = path_of(m, 1e-3)
+    threads = threading.active_count()
+    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        getattr(m, call)(0, 1e9, 2, **({"progress": False} if call == "ensemble" else {}))
+    timer.join()
+    time.sleep(0.05)
+    assert threading.active_count() <= threads
+    assert path_of(m, 1e-3) == expected
+
+
+def test_separate_models_in_separate_threads():
+    def work(rate):
+        return path_of(model(f"J: A => B; {rate} * A; A = 500", J="wait weibull(shape=2)"))
+
+    with concurrent.futures.ThreadPoolExecutor(6) as threads:
+        assert list(threads.map(work, range(1, 25))) == list(map(work, range(1, 25)))

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+import sbml_regir as sr
+from sbml_regir.tables import read_table
+
+CLEAN = "time,Größe\n0,1.5\n2.5,20\n10,0.125\n"
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+SAVED = {
+    "clean": CLEAN.encode(),
+    "bom and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "latin-1 with decimal commas": SEMICOLONS.encode("latin-1"),
+    "declared separator": f"sep=;\n{SEMICOLONS}".encode(),
+    "quoted decimal commas": 'time,Größe\n0,"1,5"\n"2,5",20\n10,"0,125"\n'.encode(),
+    "spaces": CLEAN.replace(",", "   ").encode(),
+    "spaces after commas": CLEAN.replace(",", ", ").encode(),
+    "title and empty rows": f"Experiment 3, day 2,\n\n{CLEAN}\n,\n".replace(
+        "20\n", "20\n,\n"
+    ).encode(),
+    "title with semicolons": f"Run 12;\n;\n{SEMICOLONS}".encode(),
+    "comment": f"# made on 2020-01-01\n{CLEAN}".encode(),
+    "trailing separators": CLEAN.replace("\n", ",\n").encode(),
+    "no header": CLEAN.partition("\n")[2].encode(),
+    "title without header": ("My cells\n" + CLEAN.partition("\n")[2]).encode(),
+}
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_tables_as_people_save_them(saved, tmp_path):
+    (tmp_path / "t.csv").write_bytes(SAVED[saved])
+    table = read_table(tmp_path / "t.csv")
+    assert table.names == (["1", "2"] if "header" in saved else ["time", "Größe"])
+    assert [table.numbers(n).tolist() for n in (0, 1)] == [[0, 2.5, 10], [1.5, 20, 0.125]]
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("wait\n98,5\n7\n1,25\n", [98.5, 7, 1.25]),
+        ("98,5\n7\n1,25\n", [98.5, 7, 1.25]),
+        ("Cells\n" + "94,160\n89,167\n" * 50, [94, 89] * 50),
+        ("94,060\n89,167\n", [94.06, 89.167]),
+        ("a,b\n1,2\n,3\nNA,4\n", [1, np.nan, np.nan]),
+    ],
+)
+def test_one_column_or_two(text, first, tmp_path):
+    (tmp_path / "t.csv").write_text(text)
+    assert read_table(tmp_path / "t.csv").numbers(0) == pytest.approx(first, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"a,b\n1,2\n3 min,4\n", "Line 3.*'3 min' in column 'a'"),
+        (b"a,b\n1,5,2,5\n3,5,4,5\n", "decimal"),
+        (b'a,b\n"1,200",2\n"3,400",4\n', "thousands"),
+        (b"94,160\n89,167\n", "two whole numbers or one with a decimal comma"),
+        (b"a,b\nx,y\n", "no numbers"),
+        (b"PK\x03\x04", "spreadsheet"),
+        (b"", "empty"),
+    ],
+)
+def test_the_message_names_the_cause(content, message, tmp_path):
+    (tmp_path / "t.csv").write_bytes(content)
+    with pytest.raises(sr.ModelError, match=message):
+        read_table(tmp_path / "t.csv").numbers(0)
