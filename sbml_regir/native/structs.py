@@ -6,7 +6,7 @@ Kernels see each as a bare pointer, so passing one costs nothing and counts no r
 import ctypes
 import functools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def _array_of(base: type, item: Any) -> type:
 class Table(ctypes.Structure, Generic[T]):
     """A view of items that something else owns, shared by all runs of a model."""
 
-    _fields_: Any = (("data", ctypes.c_ssize_t), ("size", ctypes.c_int64))
+    _fields_: ClassVar[Any] = (("data", ctypes.c_ssize_t), ("size", ctypes.c_int64))
     item: Any
     data: int
     size: int

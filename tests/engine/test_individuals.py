@@ -192,7 +192,7 @@ def test_initial_individuals_from_a_table():
 
 @pytest.mark.parametrize(
     ("displace", "expected"),
-    [  # from an independent simulation of 300 runs: affinity, dominance, B, Bdiv as (mean, deviation)
+    [  # from 300 independent runs: affinity, dominance, B and Bdiv as (mean, deviation)
         (0.146, [(0.719, 0.005), (0.81, 0.19), (226, 20), (140, 11)]),
         (0, [(0.500, 0.007), (0.26, 0.08), (224, 20), (141, 12)]),
     ],
