@@ -102,11 +102,18 @@ def bioscrape(task: Task) -> Work:
 
     counts, reactions = _plain_reactions(task)
     listed = [
-        (*sides, *(("massaction", {"k": law}) if isinstance(law, float) else ("general", {"rate": law})))
+        (
+            *sides,
+            *(("massaction", {"k": law}) if isinstance(law, float) else ("general", {"rate": law})),
+        )
         for law, *sides in reactions
     ]
     model = types.Model(species=list(counts), reactions=listed, initial_condition_dict=counts)
-    interface, ssa, times = simulator.ModelCSimInterface(model), simulator.SSASimulator(), task.times
+    interface, ssa, times = (
+        simulator.ModelCSimInterface(model),
+        simulator.SSASimulator(),
+        task.times,
+    )
     at = model.get_species_index(task.species)
 
     def work(seed: int) -> float:

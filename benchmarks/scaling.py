@@ -69,7 +69,10 @@ def cores() -> None:
 def ring() -> None:
     models, loading = {}, {}
     for size in (10, 100, 1000, 10_000):
-        lines = (f"J{n}: X{n} => X{(n + 1) % size}; k{n} * X{n}; X{n} = 10; k{n} = 1\n" for n in range(size))
+        lines = (
+            f"J{n}: X{n} => X{(n + 1) % size}; k{n} * X{n}; X{n} = 10; k{n} = 1\n"
+            for n in range(size)
+        )
         text = sr.convert("".join(lines), to="sbml")
         began = time.perf_counter()
         models[size] = sr.load(text)
@@ -85,7 +88,12 @@ def ring() -> None:
 
     _growth("A ring, cost per firing with 10,000 reactions over 100", work(100), work(10_000), 2)
     detail = f"{loading[1000]:.2f} and {loading[10_000]:.1f} s"
-    report("Loading 10,000 reactions over 1,000", loading[10_000] / loading[1000], most=13, detail=detail)
+    report(
+        "Loading 10,000 reactions over 1,000",
+        loading[10_000] / loading[1000],
+        most=13,
+        detail=detail,
+    )
 
 
 def individuals() -> None:
@@ -93,7 +101,10 @@ def individuals() -> None:
     _growth("B cells, cost per firing at 100,000 over 1,000", *cells, 3)
     nodes = (counted(example("contacts", Person=count, w=1), 30) for count in (1000, 100_000))
     _growth("Contact model A, cost per firing at 100,000 nodes over 1,000", *nodes, 3)
-    vilar, proposals = counted(sr.load(HERE / "vilar.ant"), 200), counted(example("b_cells"), 1200, "proposals")
+    vilar, proposals = (
+        counted(sr.load(HERE / "vilar.ant"), 200),
+        counted(example("b_cells"), 1200, "proposals"),
+    )
     _growth("A proposal in the B-cell model over a firing in Vilar", vilar, proposals, 3)
     model = renewal("gamma(shape=3)", 10**6)
     model.annotate("A", "property x = uniform(0, 1); property y = id")

@@ -47,7 +47,10 @@ def vilar() -> None:
 
 
 def biomodels() -> None:
-    for number, name, end, species in ((12, "Repressilator", 600, "PX"), (188, "p53", 36000, "p53")):
+    for number, name, end, species in (
+        (12, "Repressilator", 600, "PX"),
+        (188, "p53", 36000, "p53"),
+    ):
         path = DATA / "biomodels" / f"BIOMD{number:010}.xml"
         if path.exists():
             _against_all(name, peers.Task(path.read_text("utf-8"), end, 601, species), 2)
@@ -109,7 +112,9 @@ def _hes1_in_nomass() -> Work:
         start.rate = 100 / (1 + (counts["P"] / 100) ** 4.1)
         elongation.rate = 1 / (20 * (1 + 0.1 * (counts["N"] + counts["M"]) / 100))
 
-    system = nomass.Gillespie_simulation(dict.fromkeys("NMP", 0), channels, 720, 1, 721, update_function=update)
+    system = nomass.Gillespie_simulation(
+        dict.fromkeys("NMP", 0), channels, 720, 1, 721, update_function=update
+    )
     return lambda seed: system.run_simulations(verbose=False, seed=seed)[0, :, 2].mean()
 
 

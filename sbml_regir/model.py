@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ._limits import limits
 from .errors import ModelError, UnknownName, suggest, warn
 from .language.carriers import MODEL
 from .language.statements import joined
@@ -23,7 +22,6 @@ from .running.arguments import following_seed, seed_or_new, time_grid, whole
 from .running.batch import Batch, simulate_batch
 from .running.blueprint import Blueprint
 from .running.path import Path
-from .running.run import Run
 from .running.start import Start, individual_rows
 from .sbml.current import with_values
 from .sbml.export import to_antimony
@@ -45,7 +43,7 @@ class Model(RoadRunnerNames):
     _seed: int
     _seed_is_fresh: bool
     """It was set, and no path has used it yet."""
-    _path: Path | None
+    _path: Path
     _last: tuple[np.ndarray, tuple[str, ...]] | None
     _warned: set[str]
     _variable_steps: bool
@@ -54,7 +52,7 @@ class Model(RoadRunnerNames):
         self._blueprint, self._values = _blueprint, _values or Values()
         self._selections = tuple(_blueprint.network.default_selections)
         self._seed, self._seed_is_fresh = seed_or_new(None), False
-        self._path = self._last = None
+        self._path, self._last = Path(_blueprint, self._values.now(), self._seed), None
         self._warned, self._variable_steps = set(), False
 
     def __repr__(self) -> str:
@@ -75,25 +73,17 @@ class Model(RoadRunnerNames):
 
     def _adopt(self, blueprint: Blueprint) -> None:
         """Check a blueprint, and only then let it replace the present one."""
-        run = Run(blueprint, limits)
-        run.prepare(self._values.after_reset())
-        preflight.check(run)
-        self._warn_once([*blueprint.network.warnings, *preflight.rounding(run)])
-        self._blueprint = blueprint
+        path = Path(blueprint, self._values.after_reset(), self._seed)
+        preflight.check(path.run)
+        self._warn_once([*blueprint.network.warnings, *preflight.rounding(path.run)])
         self._restart()
-
-    def _has_begun(self) -> bool:
-        return self._path is not None and self._path.begun
+        path.restart(self._values.now(), self._seed)
+        self._blueprint, self._path = blueprint, path
 
     def _restart(self) -> None:
-        if self._has_begun() and not self._seed_is_fresh:
+        if self._path.begun and not self._seed_is_fresh:
             self._seed = following_seed(self._seed)
-        self._path = None
-
-    def _present(self) -> Path:
-        if self._path is None:
-            self._path = Path(self._blueprint, self._values.now(), self._seed)
-        return self._path
+        self._path.restart(self._values.now(), self._seed)
 
     # Annotations
 
@@ -140,7 +130,7 @@ class Model(RoadRunnerNames):
             raise UnknownName(f"A value is named by a string, not by {name!r}.")
         if (inner := initial_of(name)) is not None:
             return Path(self._blueprint, self._values.origin(), self._seed).read([inner])[0]
-        return self._present().read([name])[0]
+        return self._path.read([name])[0]
 
     def __setitem__(self, name: str, value: float) -> None:
         network, values = self._blueprint.network, self._values
@@ -157,13 +147,13 @@ class Model(RoadRunnerNames):
             species = network.species.get(variable)
             moves = variable in network.rate_rules or (species and not species.fixed)
             values.put(values.state if moves else values.parameters, name, number)
-            if self._path and self._path.begun:
+            if self._path.begun:
                 self._path.write(name, number)
                 self._warn_once(self._path.run.surprises())
                 return
-            self._path = None
+            self._restart()
         if variable in network.species:
-            self._warn_once(preflight.rounding(self._present().run, only=variable))
+            self._warn_once(preflight.rounding(self._path.run, only=variable))
 
     def __contains__(self, name: object) -> bool:
         return name in self._blueprint.network.readable
@@ -222,10 +212,10 @@ class Model(RoadRunnerNames):
 
     def setSeed(self, seed: int | None) -> None:
         self._seed = seed_or_new(None if seed == -1 else seed)  # RoadRunner's "any seed"
-        if self._path and self._path.begun:
+        if self._path.begun:
             self._path.reseed(self._seed)
         else:
-            self._path = None
+            self._restart()
         self._seed_is_fresh = True
 
     def reset(self) -> None:
@@ -260,7 +250,7 @@ class Model(RoadRunnerNames):
         if seed is not None:
             self.setSeed(seed)
         self._seed_is_fresh = False
-        path = self._present()
+        path = self._path
         rows = path.advance(grid, self._selections, method, bool(log), every_firing)
         self._last = rows, self._selections
         self._warn_once(path.run.surprises())
@@ -334,7 +324,7 @@ class Model(RoadRunnerNames):
         one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
         bar appears after a second, unless `progress` says otherwise.
         """
-        blueprint, begun = self._blueprint, self._has_begun()
+        blueprint, begun = self._blueprint, self._path.begun
         names = self._selections if selections is None else blueprint.selections(selections)
         origin = self._values.after_reset() if begun else self._values.now()
         grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
@@ -354,31 +344,31 @@ class Model(RoadRunnerNames):
     @property
     def stats(self) -> Stats:
         """The seed, and the method, proposals and firings of each reaction."""
-        return self._present().run.stats(self._seed)
+        return self._path.run.stats(self._seed)
 
     @property
     def firings(self) -> np.ndarray:
         """The log: time, reaction, participants, wait, second_wait, delay and backward."""
-        return self._present().log().firings()
+        return self._path.log().firings()
 
     def waiting_times(self, reaction: str) -> np.ndarray:
         """The logged waits that ended in this reaction, or else its delays."""
-        return self._present().log().waiting_times(reaction)
+        return self._path.log().waiting_times(reaction)
 
     def individuals(self, species: str) -> np.ndarray:
         """The living: a structured array of id, parent, age and properties."""
-        return self._present().individuals(species)
+        return self._path.individuals(species)
 
     def lineage(self, *species: str) -> Lineage:
         """The logged family trees within these species; by default, all with individuals."""
-        return self._present().log().lineage(list(species))
+        return self._path.log().lineage(list(species))
 
     def contacts(self, reaction: str, *, species: str | None = None) -> Contacts:
         """The logged meetings of two individuals in a reaction.
 
         Each lasts while the product that it made (`species`) exists, or else for its delay.
         """
-        return self._present().log().contacts(reaction, species)
+        return self._path.log().contacts(reaction, species)
 
     def plot(self, result: Any = None, show: bool = True, **options: Any) -> Any:
         """Draw a result, by default the last, and return the matplotlib axes.
@@ -398,7 +388,7 @@ class Model(RoadRunnerNames):
     def plot_waits(self, reaction: str, **options: Any) -> Any:
         """Draw a reaction's logged waits against its distribution. Options are `plot`'s."""
         logged = self.waiting_times(reaction)
-        expected = self._present().expected_wait(reaction)
+        expected = self._path.expected_wait(reaction)
         return waits.draw(reaction, logged, expected, **options)
 
     # Text
@@ -409,7 +399,7 @@ class Model(RoadRunnerNames):
 
     def getCurrentSBML(self) -> str:
         """The model with its annotations, starting from the present values."""
-        begun = self._has_begun()
+        begun = self._path.begun
         return self._with(self._values.now().values, begun)
 
     def getAntimony(self) -> str:
@@ -424,6 +414,6 @@ class Model(RoadRunnerNames):
             return self._blueprint.text
         changed = {writable[name][0] for name in values}
         names = [name for name in writable if begun or writable[name][0] in changed]
-        path = self._present() if begun else Path(self._blueprint, Start(values), self._seed)
+        path = self._path if begun else Path(self._blueprint, Start(values), self._seed)
         found = path.run.observe(self._blueprint.columns(names))
         return with_values(self._blueprint.text, dict(zip(names, found, strict=True)))

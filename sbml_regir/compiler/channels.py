@@ -44,7 +44,7 @@ class ChannelPlanner:
         self._network, self._slots, self._signs = network, slots, Signs(network)
         self.timing = ClockPlanner(slots, self._signs)
         self.clocks: list[ClockPlan] = []
-        self._drawn: list[ChannelPlan] = []
+        self.drawn: list[ChannelPlan] = []
         self._others: list[ChannelPlan] = []
         self._fractional = {
             name
@@ -56,8 +56,8 @@ class ChannelPlanner:
             self._add(reaction, reaction.law, "forward")
             if reaction.reverse_law is not None:
                 self._add(reversed_reaction(reaction), reaction.reverse_law, "reverse")
-        self.channels = self._drawn + self._others
-        self.rates = [channel.rate for channel in self._drawn]
+        self.channels = self.drawn + self._others
+        self.rates = [channel.rate for channel in self.drawn]
         for index, channel in enumerate(self.channels):
             channel.index = index
 
@@ -92,7 +92,7 @@ class ChannelPlanner:
         )
         plain = stops and self._signs.never_negative(law)
         channel.rate = law if plain else when(gate, law)
-        self._drawn.append(channel)
+        self.drawn.append(channel)
 
     def _completion(self, way: Way) -> ChannelPlan | None:
         if not way.reaction.delay:
@@ -107,12 +107,12 @@ class ChannelPlanner:
         self, way: Way, clocks: list[ClockPlan], direction: str, completion: ChannelPlan | None
     ) -> None:
         for clock in clocks:
-            self.timing.place(clock, len(self.clocks), len(self._drawn) - (not clock.rings))
+            self.timing.place(clock, len(self.clocks), len(self.drawn) - (not clock.rings))
             self.clocks.append(clock)
             if clock.rings:
                 plan = ChannelPlan(way, direction, way.changes, clock.rate, clock, clocks)
                 plan.completion = completion
-                self._drawn.append(plan)
+                self.drawn.append(plan)
 
 
 def reads_met(channel: ChannelPlan) -> bool:

@@ -44,6 +44,14 @@ class ClockPlan:
     channel: int = -1
     rate: Expr = ZERO
     integral: Expr | None = None
+    folded: int = 0
+
+    def full_rate(self) -> Expr:
+        """The rate of its proposals, as `choose` finds it."""
+        if not self.folded:
+            return self.rate
+        count = Symbol(self.carrier[0]) if self.carrier else ONE
+        return op("shared", self.pace) * op("shared", self.rate * count)
 
     @property
     def waiting(self) -> Waiting:
@@ -212,6 +220,19 @@ class ClockPlanner:
             clock.integral = Symbol(f"#integral{index}")
             self._slots.add(clock.integral, Varies.FLOW)
 
+    def fold(self, clock: ClockPlan) -> None:
+        """Leave a clock's rate to `choose`, if its pace is all that a firing can change of it."""
+        extras = clock.own, clock.weight, clock.joint, clock.appeal, clock.prefer, clock.partner
+        plain = all(extra is None for extra in extras) and not clock.is_chosen_by_hazard
+        if (
+            clock.wait
+            and clock.kind == AGE
+            and plain
+            and not any(map(self._slots.varies, clock.options))
+        ):
+            if not self._slots.has_range(clock.pace):
+                clock.folded = self._slots.spare(1)
+
     def is_steady(self, clock: ClockPlan) -> bool:
         return clock.pace is None or not self._slots.varies(clock.pace) & Varies.IN_RUN
 
@@ -263,6 +284,7 @@ class ClockPlanner:
             "steady": self.is_steady(clock),
             "steady_joint": clock.joint is None or self._is_step(clock.joint),
             "shape_follows_state": any(slots.varies(o) & Varies.FIRING for o in clock.options),
+            "folded": clock.folded,
             "rate_slot": slots.of(clock.rate),
             "integral": slots.of(clock.integral) if clock.integral is not None else 0,
             "pace": module.bounded(clock.pace),

@@ -12,6 +12,7 @@ _INTRINSICS = {"abs": "fabs", "min": "minimum", "max": "maximum"} | {
     name: name for name in ("sqrt", "floor", "ceil", "trunc", "minnum", "maxnum")
 }
 _PREDICATES = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
+_CELL_BITS, _MIXER = 6, -0x61C8864680B583EB  # Fibonacci hashing
 _PURE = "nounwind willreturn memory(none)"
 DECLARATIONS = "\n".join(
     [f"declare double @{name}(double) {_PURE}" for name in _UNARY]
@@ -83,8 +84,8 @@ class Code:
         self._known: dict[Any, str] = {}
         self._truths: dict[str, str] = {}
         self._block = "entry"
-        self.spare_slots: Callable[[], int] | None = None
-        """If set, gives three slots in which a power remembers its last arguments and value."""
+        self.spare_slots: Callable[[int], int] | None = None
+        """If set, gives slots in which a power remembers recent arguments and values."""
         self.engine_call: Callable[[str, Expr], tuple[str, str]]
         """Gives the address of an engine function, and the number that its first argument names."""
 
@@ -161,17 +162,21 @@ class Code:
     def _remembered_power(self, base: str, exponent: str) -> str:
         if self.spare_slots is None:
             return self.call("pow", base, exponent)
-        slot = self.spare_slots()
+        # The base is a count in some unit, which keeps coming back to the same few values.
+        bits = self.emit(f"bitcast double {base} to i64")
+        cell = self.emit(f"lshr i64 {self.emit(f'mul i64 {bits}, {_MIXER}')}, {64 - _CELL_BITS}")
+        start = self.pointer(self.emit(f"mul i64 {cell}, 3"), self.pointer(self.spare_slots(3 << _CELL_BITS)))
+        *arguments, held = (self.emit(f"load double, ptr {self.pointer(n, start)}") for n in range(3))
 
         def compute() -> str:
             value = self.call("pow", base, exponent)
             for offset, stored in enumerate((base, exponent, value)):
-                self.store(stored, slot + offset)
+                self.store(stored, offset, start)
             return value
 
-        same = [self.compare("oeq", a, self.load(slot + n)) for n, a in enumerate((base, exponent))]
-        known = self.logic("and", self.logic("and", *same), self.truth(self.load(slot + 2)))
-        return self._branch(known, self.load(slot + 2), compute)  # the slots start out as zeros
+        same = [self.compare("oeq", *pair) for pair in zip((base, exponent), arguments, strict=True)]
+        used = self.logic("or", self.truth(held), self.truth(exponent))  # cells start as zeros
+        return self._branch(self.logic("and", self.logic("and", *same), used), held, compute)
 
     def _power(self, base: str, exponent: str) -> str:
         """Hill coefficients are parameters, and most often 2 or 4: those skip `pow`."""

@@ -6,7 +6,7 @@ form share their code: ten thousand mass-action laws compile as one.
 
 import functools
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,7 @@ from .ranges import RangeCode
 from .slots import Slots
 
 _ENGINE = {"past": history.past, "past_range": history.past_range, "draw": draws.draw}
-_LANES = 4
+_LANES, _FEW = 4, 7
 _VECTOR = f"<{_LANES} x double>"
 _machine_code = functools.lru_cache(maxsize=32)(MachineCode)
 
@@ -40,7 +40,7 @@ class Module:
         self._functions: dict[str, str] = {}
         self._pending: dict[tuple[Expr, bool], Pending] = {}
         self._formulas: dict[Pending, Formula] = {}
-        self._choose = ""
+        self._choosers: dict[str, str] = {}
         self._arena = Arena()
 
     def value(self, expr: Expr | None) -> Pending | None:
@@ -82,28 +82,36 @@ class Module:
         body = "\n".join([*code.lines, f"ret double {result}"])
         return Pending(self._functions.setdefault(body, f"f{len(self._functions)}"), operands)
 
-    def add_choose(self, rates: Sequence[Expr]) -> None:
-        """One function that computes all rates and picks a channel, without a branch."""
+    def add_choose(self, rates: Sequence[Expr], kept: Mapping[int, Expr]) -> None:
+        """Functions that pick a channel without a branch: one that first computes all rates, and
+        stores the `kept` formulas in their slots, and one that takes the rates as they stand."""
         code = Code(lambda symbol: str(self._slots.of(symbol)), constant)
         code.spare_slots = self._slots.spare
         memo: dict[Expr, Any] = {}
         values = [lower(rate, code, memo) for rate in rates]
+        for slot, expr in kept.items():
+            code.store(lower(expr, code, memo), slot)
         for index, value in enumerate(values):
             code.store(value, index, "%rate")
-        pick = _pick_among_many if len(values) > _LANES else _pick_among_few
-        total, chosen = pick(code, values or ["0.0"])
-        code.store(total, TOTAL)
-        head = "define i64 @choose(ptr noalias %x, ptr noalias %rate, double %share) nounwind {"
-        self._choose = "\n".join([head, "entry:", *code.lines, f"ret i64 {chosen}", "}"])
+        self._choosers["choose"] = _chooser(code, values)
+        if kept:
+            code = Code(str, constant)
+            pointers = (code.pointer(index, "%rate") for index in range(len(rates)))
+            values = [code.emit(f"load double, ptr {pointer}") for pointer in pointers]
+            self._choosers["choose_again"] = _chooser(code, values)
 
     def compile(self) -> None:
         functions = [
             f"define double @{name}(ptr %x, ptr %operands, ptr %s) nounwind {{\nentry:\n{body}\n}}"
             for body, name in self._functions.items()
         ]
-        self._code = _machine_code("\n".join([DECLARATIONS, self._choose, *functions]))
+        functions += [
+            f"define i64 @{name}(ptr noalias %x, ptr noalias %rate, double %share) nounwind {body}"
+            for name, body in self._choosers.items()
+        ]
+        self._code = _machine_code("\n".join([DECLARATIONS, *functions]))
         self._address: Callable[[str], int] = functools.cache(self._code.address)
-        self.choose = self._address("choose") if self._choose else 0
+        self.choosers = {name: self._address(name) for name in self._choosers}
 
     def make(self, kind: Any, plan: Any) -> Any:
         """A struct from a dict of fields, or a table from a list; they live as long as this."""
@@ -123,15 +131,28 @@ class Module:
         return kind() if plan is None else plan
 
 
+def _chooser(code: Code, rates: list[str]) -> str:
+    pick = _pick_among_many if len(rates) > _FEW else _pick_among_few
+    total, chosen = pick(code, rates or ["0.0"])
+    code.store(total, TOTAL)
+    return "\n".join(["{", "entry:", *code.lines, f"ret i64 {chosen}", "}"])
+
+
 def _pick_among_few(code: Code, rates: list[str]) -> tuple[str, str]:
-    sums = [code.apply("abs", rates[0])]
-    for rate in rates[1:]:
-        sums.append(code.apply("add", sums[-1], code.apply("abs", rate)))
-    target, index = code.apply("mul", sums[-1], "%share"), "0"
-    for partial in sums[:-1]:
-        passed = code.emit(f"zext i1 {code.compare('ole', partial, target)} to i64")
-        index = code.emit(f"add i64 {index}, {passed}")
-    return sums[-1], index
+    """The running sums are added pairwise, so that the last is ready soon after its terms."""
+
+    def running(values: list[str]) -> list[str]:
+        if len(values) == 1:
+            return values
+        left, right = running(values[: len(values) // 2]), running(values[len(values) // 2 :])
+        return left + [code.apply("add", left[-1], value) for value in right]
+
+    *sums, total = running([code.apply("abs", rate) for rate in rates])
+    target = code.apply("mul", total, "%share")
+    passed = [code.emit(f"zext i1 {code.compare('ole', value, target)} to i64") for value in sums]
+    while len(passed) > 1:
+        passed = [*passed[2:], code.emit(f"add i64 {passed[0]}, {passed[1]}")]
+    return total, passed[0] if passed else "0"
 
 
 def _pick_among_many(code: Code, rates: list[str]) -> tuple[str, str]:

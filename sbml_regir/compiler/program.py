@@ -1,5 +1,6 @@
 """A compiled model: the engine's tables, and what is needed to name their entries."""
 
+import copy
 import functools
 import math
 from collections import defaultdict
@@ -119,6 +120,8 @@ class _Compiler:
         self.delays: list[Plan] = []
         self.meetings: dict[str, Plan] = {}
         self.small = self._is_small()
+        for clock in self.clocks if self.small else ():
+            self.planner.timing.fold(clock)
 
     def _trigger(self, event: Event) -> Expr:
         trigger = self.slots.with_switches(event.trigger, Varies.IN_RUN)
@@ -160,7 +163,8 @@ class _Compiler:
         )
 
     def _rate(self, index: int) -> Plan:
-        return {"channel": index, "formula": self.module.value(self.planner.rates[index])}
+        """With operands of its own, which then lie next to the table that lists it."""
+        return {"channel": index, "formula": copy.copy(self.module.value(self.planner.rates[index]))}
 
     def _delay(self, channel: ChannelPlan) -> int:
         delay = channel.way.reaction.delay
@@ -201,6 +205,7 @@ class _Compiler:
         return change_fields(channel, self.slots, self.module) | {
             "rates": [self._rate(index) for index in self._rates.of(changed)],
             "simple": not any(extras.values()) and max(numbers.values()) < 0,
+            "light": self._is_light(channel, extras, numbers),
             "clock": channel.clock.index if channel.clock else -1,
             "backward": channel.backward.index if channel.backward else -1,
             "carried": channel.carried,
@@ -208,10 +213,29 @@ class _Compiler:
             **numbers,
         }
 
+    def _is_light(self, channel: ChannelPlan, extras: Plan, numbers: Plan) -> bool:
+        way, clock = channel.way, channel.clock
+        moved = [*way.parts, *(output.who for output in way.outputs)]
+        allowed = ("clocks", "parts", "products", "waits", "restarts")
+        return (
+            self.small
+            and max(numbers.values()) < 0
+            and not any(value for name, value in extras.items() if name not in allowed)
+            and all(self.clocks[index].folded for index in extras["clocks"])
+            and not any(self.network.species[name].properties for name, _ in moved)
+            and not any(output.identity for output in way.outputs)
+            and not way.optional
+            and (
+                way.parts == [clock.carrier] * bool(clock.carrier) if clock else len(way.parts) < 2
+            )
+        )
+
     def _channels(self) -> list[Plan]:
         self._index_dependencies()
         plans = [self._channel(channel) for channel in self.planner.channels]
-        simple = [plan for plan in plans[: len(self.planner.rates)] if plan["simple"]]
+        simple = [
+            plan for plan in plans[: len(self.planner.rates)] if plan["simple"] or plan["light"]
+        ]
         width = min(max((len(plan["changes"]) for plan in simple), default=0), SINK_COUNT)
         for plan in simple:  # equal lengths make the loop over changes predictable
             plan["changes"] += [{"slot": SINKS + n} for n in range(width - len(plan["changes"]))]
@@ -312,13 +336,16 @@ class _Compiler:
             ],
         }
         if self.small:
-            module.add_choose(planner.rates)
+            paces = {c.folded: c.pace for c in self.clocks if c.folded}
+            module.add_choose(
+                [c.clock.full_rate() if c.clock else c.rate for c in planner.drawn], paces
+            )
         module.compile()
         kinds = layout.State.__annotations__
         return Program(
             network,
             slots,
-            module.make(State, shared | {"choose": module.choose}),
+            module.make(State, shared | module.choosers),
             {name: [module.make(kinds[name].item, p) for p in of] for name, of in parts.items()},
             [_describe(channel) for channel in planner.channels],
             len(planner.rates),

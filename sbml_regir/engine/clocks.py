@@ -188,6 +188,8 @@ def publish(s: State, c: Clock) -> None:
         _fail_unbounded(s, c)
     elif c.scheduled:
         schedule.follow(s, c)
+    elif c.folded:
+        s.x[c.rate_slot] = c.supremum
     elif c.rings:
         s.x[c.rate_slot] = rate = rejection.proposal_rate(c)
         if not s.choose:
@@ -208,6 +210,9 @@ def _choose_method(s: State, c: Clock) -> None:
         c.scheduled = s.method == QUEUE or not supremum < 1e12
     else:
         c.scheduled = not c.memoryless and (exact or not supremum <= _MOST_PROPOSALS)
+    s.lean = True
+    for other in s.clocks:
+        s.lean &= not (other.folded and other.scheduled)
     singular = c.monotone and (c.option_at != 0 or peak(c.shape) == 0.0)
     c.stepwise = (s.method == REGIR and not singular) or (not exact and not c.monotone)
     c.thinned = c.stepwise or not exact

@@ -142,6 +142,8 @@ class Channel(Struct):
     """The rates that it alters. Empty in models that recompute them all."""
     simple: bool
     """Nothing below concerns it, so the inner loop can fire it."""
+    light: bool
+    """It only takes and makes bare individuals whose clocks are `folded`, so `lean` can fire it."""
     reopens: bool
     """It alters an input of a rate rule or switch."""
     fractional: bool
@@ -230,6 +232,9 @@ class Clock(Struct):
     steady_joint: bool
     shape_follows_state: bool
     rate_slot: int
+    """Holds the rate of its proposals; if it is folded, the supremum of the hazard instead."""
+    folded: int
+    """If not 0, the slot where `choose` leaves its pace, from which it computes that rate too."""
     integral: int
     """The slot where a continuous pace is integrated, or 0."""
     pace: Bounded
@@ -349,6 +354,10 @@ class State(Struct):
     proposal_time: float
     choose: Address
     """Recomputes all rates and picks a channel. Absent in large models, which use `tree`."""
+    choose_again: Address
+    """Picks among the rates as they stand."""
+    lean: bool
+    """No folded clock is scheduled."""
     rate: Vector[float]
     tree: Tree
     fired: Vector[int]

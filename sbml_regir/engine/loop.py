@@ -7,55 +7,17 @@ import math
 
 from ..distributions.base import hazard
 from ..native import inline, kernel
-from ..native.kernels import call_int
-from ..native.random import below, exponential, uniform
-from . import clocks, events, heap, rejection, schedule, tree
+from ..native.random import below, uniform
+from . import clocks, events, heap, rejection, schedule
 from .basics import SLACK, copy, evaluate, fail, just_after, move_to
 from .carriers import hazard_of, own_of, pace_of, place, shape_of
-from .firing import fire, refresh_all, update_rate
-from .layout import PROGRESS, TOTAL, Clock, State, Status
+from .firing import fire, refresh_all
+from .layout import PROGRESS, Clock, State, Status
 from .output import record
 from .participants import forget_picks, pick_rest, show_picks
 from .partners import pick_partner
+from .sprint import sprint
 from .windows import open_window, update_switches
-
-
-@kernel
-def _fail_on_rate(s: State) -> None:
-    worst = 0
-    for k in range(len(s.rate)):
-        if not abs(s.rate[k]) <= abs(s.rate[worst]) and not math.isnan(s.rate[worst]):
-            worst = k
-    fail(s, Status.BAD_RATE, worst, s.rate[worst])
-
-
-@inline
-def _sprint(s: State, calm: float) -> None:
-    """Gillespie's direct method, until a proposal needs more than a change of counts or comes
-    after `calm`. That proposal is left drawn."""
-    x, rate, channels, time, steps = s.x, s.rate, s.channels, s.time, s.steps
-    while True:
-        share, gap = uniform(s.random), exponential(s.random)
-        if s.choose:
-            k = call_int(s.choose, x.data, rate.data, share)
-            total = x[TOTAL]
-        else:
-            k, total = tree.find(s.tree, share), s.tree.total
-        after = time + gap / total
-        if not (after <= calm and total < math.inf and k >= 0 and steps < s.pause_at):
-            break
-        channel = channels[k]
-        if not (channel.simple and rate[k] > 0.0):
-            break
-        for change in channel.changes:
-            x[change.slot] += change.amount
-        for dependent in channel.rates:
-            update_rate(s, dependent)
-        s.fired[k] += 1
-        time, steps = after, steps + 1
-    s.time, s.steps, s.drawn, s.proposal, s.proposal_time = time, steps, True, k, after
-    if not total < math.inf:
-        _fail_on_rate(s)
 
 
 @kernel
@@ -95,7 +57,7 @@ def _take_proposal(s: State) -> bool:
     k, s.drawn = s.proposal, False
     if k < 0 or s.rate[k] == 0.0:
         return False
-    if s.channels[k].clock >= 0:
+    if s.channels[k].clock >= 0 and s.rate[k] > 0.0:
         c = s.clocks[s.channels[k].clock]
         c.proposals += 1
         i = rejection.ringing_carrier(s, c)
@@ -187,7 +149,7 @@ def run(s: State) -> None:
         due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
         row_time = s.grid[s.next_row]
         if not s.drawn:
-            _sprint(s, -math.inf if observed else min(due, row_time))
+            sprint(s, -math.inf if observed else min(due, row_time))
         time = min(due, s.proposal_time)
         if s.status:
             break

@@ -41,6 +41,25 @@ def _under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
 
 
 @inline
+def is_under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
+    """Most levels are settled by the table, without a special function."""
+    if u < _CELLS / _PER_UNIT and len(c.squeeze):
+        at = 2 * int(u * _PER_UNIT)
+        if level < c.squeeze[at]:
+            return True
+        if level > c.squeeze[at + 1] >= 0.0:
+            return False
+    return _under_hazard(s, c, u, level)
+
+
+@inline
+def next_lot(s: State, c: Clock) -> None:
+    """The next lot is drawn early, so that its carrier is in the cache when its turn comes."""
+    c.lot = uniform(s.random)
+    prefetch(c.data, int(c.lot * c.size) * c.stride)
+
+
+@inline
 def uses_tree(c: Clock) -> bool:
     return c.own_at != 0 or c.weight.code != 0
 
@@ -55,12 +74,10 @@ def proposal_rate(c: Clock) -> float:
 def ringing_carrier(s: State, c: Clock) -> int:
     """Propose a carrier and test its hazard. Returns it, or -1 if it is rejected."""
     i = tree.find(c.tree, c.lot) if uses_tree(c) else int(c.lot * c.size)
-    # The next lot is drawn early, so that its carrier is in the cache when its turn comes.
-    c.lot = uniform(s.random)
-    prefetch(c.data, int(c.lot * c.size) * c.stride)
+    next_lot(s, c)
     if i < 0 or (c.memoryless and not c.pace.range.code):
         return i
-    level, pace = uniform(s.random) * c.supremum, c.pace_high
+    level, pace = uniform(s.random) * c.supremum, s.x[c.folded] if c.folded else c.pace_high
     if c.pace.range.code:
         pace = pace_of(s, c, i)
         if pace > c.pace_high * SLACK:
@@ -68,11 +85,4 @@ def ringing_carrier(s: State, c: Clock) -> int:
         level = level * c.pace_high / pace if pace > 0.0 else math.inf
     if c.memoryless:
         return i if level < 1.0 else -1
-    u = place(s, c, i, pace)
-    if u < _CELLS / _PER_UNIT and len(c.squeeze):
-        at = 2 * int(u * _PER_UNIT)
-        if level < c.squeeze[at]:
-            return i
-        if level > c.squeeze[at + 1] >= 0.0:
-            return -1
-    return i if _under_hazard(s, c, u, level) else -1
+    return i if is_under_hazard(s, c, place(s, c, i, pace), level) else -1

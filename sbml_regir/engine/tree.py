@@ -3,7 +3,10 @@
 Sums are recomputed rather than adjusted, so they never drift, however widely weights spread.
 """
 
+import math
+
 from ..native import Struct, Vector, inline, kernel
+from ..native.kernels import select
 
 
 class Tree(Struct):
@@ -48,29 +51,52 @@ def put(tree: Tree, index: int, weight: float) -> None:
     if index >= tree.capacity:
         reserve(tree, tree.capacity, index + (index >> 2))
     for start in tree.levels:
+        tree.sums[start + index] = 0.0  # the others can be summed before the weight is known
+        others = _block_sum(tree.sums, start + (index & ~7))
         tree.sums[start + index] = weight
-        weight = _block_sum(tree.sums, start + (index & ~7))
+        weight += others
         index >>= 3
     tree.total = weight
 
 
 @inline
+def _descend(sums: Vector[float], at: int, target: float) -> tuple[int, float]:
+    """Which of eight weights holds `target`, and how far into it that lies."""
+    s1 = sums[at]
+    s2 = s1 + sums[at + 1]
+    s3 = s2 + sums[at + 2]
+    s4 = s2 + (sums[at + 2] + sums[at + 3])
+    s5 = s4 + sums[at + 4]
+    s6 = s4 + (sums[at + 4] + sums[at + 5])
+    s7 = s4 + (sums[at + 4] + sums[at + 5] + sums[at + 6])
+    low = select(s2 <= target, select(s3 <= target, s3, s2), select(s1 <= target, s1, 0.0))
+    high = select(s6 <= target, select(s7 <= target, s7, s6), select(s5 <= target, s5, s4))
+    child = ((s1 <= target) + (s2 <= target)) + ((s3 <= target) + (s4 <= target))
+    child += (s5 <= target) + (s6 <= target) + (s7 <= target)
+    return child, target - select(s4 <= target, high, low)
+
+
+@inline
+def find_block(tree: Tree, share: float) -> tuple[int, float]:
+    """The first of the eight indices among which `share` of the total lies, and what is left."""
+    target, index = share * tree.total, 0
+    for depth in range(1, len(tree.levels)):
+        at = tree.levels[len(tree.levels) - depth] + index
+        child, target = _descend(tree.sums, at, target)
+        if not tree.sums[at + child] > 0.0:
+            return 0, math.nan
+        index = 8 * (index + child)
+    return index, target
+
+
+@inline
+def find_within(tree: Tree, block: int, rest: float) -> int:
+    index = block + _descend(tree.sums, block, rest)[0]
+    return index if rest >= 0.0 and tree.sums[index] > 0.0 else -1
+
+
+@inline
 def find(tree: Tree, share: float) -> int:
     """The index at `share` of the total, or -1 if rounding leads to one without weight."""
-    sums, target, index = tree.sums, share * tree.total, 0
-    for depth in range(len(tree.levels)):
-        at = tree.levels[len(tree.levels) - 1 - depth] + 8 * index
-        s1 = sums[at]
-        s2 = s1 + sums[at + 1]
-        s3 = s2 + sums[at + 2]
-        s4 = s2 + (sums[at + 2] + sums[at + 3])
-        s5 = s4 + sums[at + 4]
-        s6 = s4 + (sums[at + 4] + sums[at + 5])
-        s7 = s6 + sums[at + 6]
-        child = ((s1 <= target) + (s2 <= target)) + ((s3 <= target) + (s4 <= target))
-        child += (s5 <= target) + (s6 <= target) + (s7 <= target)
-        if not sums[at + child] > 0.0:
-            return -1
-        target -= (0.0, s1, s2, s3, s4, s5, s6, s7)[child & 7]
-        index = 8 * index + child
-    return index
+    block, rest = find_block(tree, share)
+    return find_within(tree, block, rest)

@@ -1,5 +1,6 @@
 """Compiles every kernel to one object file. `library` runs this as a process of its own."""
 
+import gc
 import importlib
 import inspect
 import sys
@@ -9,10 +10,11 @@ from typing import Any
 
 import llvmlite.binding as binding
 import numba
+from numba.core import codegen
 from numba.extending import register_jitable
 
 from . import llvm
-from .kernels import EXPORTS, FAULT, KERNELS
+from .kernels import APART, EXPORTS, FAULT, KERNELS
 from .lowering import numba_type
 from .structs import c_type
 
@@ -27,8 +29,25 @@ _IR_TYPES = {float: "double", int: "i64"}
 _FAILED = {float: "0x7FF8000000000000", int: str(FAULT)}
 
 
-def _entry_point(name: str, function: Callable[..., Any]) -> Any:
-    """A module that holds the kernel, all it calls, and a C function around it."""
+def _collect_instead_of_running() -> list[Any]:
+    """Have numba hand over each function's IR as it is, in the list that this returns.
+
+    It would link all callees into every caller and make machine code for each, which nobody runs
+    and which takes a third of the build. This reaches into numba, so `library` has a fallback.
+    """
+    modules: list[Any] = []
+
+    def finalize(library: Any) -> None:
+        modules.append(library._final_module)
+        library._finalized = True
+
+    codegen.CPUCodeLibrary.finalize = finalize
+    codegen.JITCPUCodegen.set_env = lambda *args: None
+    return modules
+
+
+def _entry_point(name: str, function: Callable[..., Any]) -> tuple[Any, Any]:
+    """A module with a C function around the kernel, and numba's library for the kernel."""
     signature = inspect.signature(function)
     kinds = [parameter.annotation for parameter in signature.parameters.values()]
     result = signature.return_annotation
@@ -47,27 +66,36 @@ def _entry_point(name: str, function: Callable[..., Any]) -> Any:
             %answer = select i1 %fine, {returned} %value, {returned} {_FAILED[result]}
             ret {returned} %answer
         }}""")
-    module.link_in(llvm.parse(compiled.library.get_llvm_str()))
-    return module
+    return module, compiled.library
 
 
-def build(root: str) -> bytes:
+def build(root: str, quickly: bool) -> bytes:
     """Object code for the kernels that importing the module `root` defines."""
     importlib.import_module(root)
     for function, inlined in KERNELS.items():
         register_jitable(forceinline=inlined, **_OPTIONS)(function)
     program = llvm.parse("")
+    collected = _collect_instead_of_running() if quickly else []
     for name, function in EXPORTS.items():
-        program.link_in(_entry_point(name, function))
+        module, library = _entry_point(name, function)
+        program.link_in(module)
+        if not quickly:
+            program.link_in(llvm.parse(library.get_llvm_str()))
+    for module in collected:
+        program.link_in(module, preserve=True)
     for value in (*program.functions, *program.global_variables):
         if not value.is_declaration and value.name not in EXPORTS:
             value.linkage = binding.Linkage.internal
+    for function in program.functions:
+        if any(f"{len(name)}{name}B" in function.name for name in APART):
+            function.add_function_attribute("noinline")
     code = llvm.optimised_object(program)
     needed = [value.name for value in program.functions if value.is_declaration]
-    if runtime := [name for name in needed if name.startswith(("numba", "NRT"))]:
+    if runtime := [name for name in needed if name.startswith(("numba", "NRT", "_ZN"))]:
         raise RuntimeError(f"A kernel needs numba's runtime, which is not loaded: {runtime}")
     return code
 
 
 if __name__ == "__main__":
-    Path(sys.argv[2]).write_bytes(build(sys.argv[1]))
+    gc.disable()  # it would find next to nothing, again and again
+    Path(sys.argv[2]).write_bytes(build(sys.argv[1], quickly=sys.argv[3] == "quickly"))

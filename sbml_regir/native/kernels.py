@@ -7,6 +7,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 KERNELS: dict[Callable[..., Any], bool] = {}
 """Every kernel, and whether it is always inlined."""
+APART: list[str] = []
 EXPORTS: dict[str, Callable[..., Any]] = {}
 
 FAULT = -1
@@ -23,6 +24,12 @@ def inline(function: F) -> F:
     """A kernel that is always inlined."""
     KERNELS[function] = True
     return function
+
+
+def apart(function: F) -> F:
+    """A kernel that is never inlined, so that its loop has the registers to itself."""
+    APART.append(function.__name__)
+    return kernel(function)
 
 
 def export(function: F) -> F:

@@ -73,10 +73,11 @@ def _build() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "engine.o")
         command = [sys.executable, "-P", "-m", f"{__package__}.build", _ROOT, str(target)]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True)
-        if done.returncode:
-            raise RuntimeError(f"Compiling the engine failed:\n{done.stderr}")
-        return target.read_bytes()
+        for way in ("quickly", "plainly"):
+            done = subprocess.run([*command, way], env=environment, capture_output=True, text=True)
+            if done.returncode == 0:
+                return target.read_bytes()
+        raise RuntimeError(f"Compiling the engine failed:\n{done.stderr}")
 
 
 def _object_code() -> bytes:

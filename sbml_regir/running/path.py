@@ -22,20 +22,30 @@ from .start import Start
 
 class Path:
     def __init__(self, blueprint: Blueprint, start: Start, seed: int) -> None:
-        """Until it is first advanced, it only shows its initial values."""
-        self.run, self.seed, self._start = Run(blueprint, limits), seed, start
-        self.begun = self._broken = False
+        self._run = Run(blueprint, limits)
+        self.restart(start, seed)
+
+    def restart(self, start: Start, seed: int) -> None:
+        """Become a new path, which only shows its initial values until it is advanced."""
+        self._start, self.seed = start, seed
+        self.begun = self._broken = self._prepared = False
         self._log_start = 0.0
-        self.run.state.seed = seed
-        self.run.prepare(start)
+
+    @property
+    def run(self) -> Run:
+        if not self._prepared:
+            self._run.rewind(self.seed)
+            self._run.prepare(self._start)
+            self._prepared = True
+        return self._run
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"run": (self.run.blueprint, snapshot(self.run.state))}
+        return vars(self) | {"_run": (self.run.blueprint, snapshot(self.run.state))}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        blueprint, state = saved["run"]
-        vars(self).update(saved, run=Run(blueprint, limits))
-        restore(self.run.state, state)
+        blueprint, state = saved["_run"]
+        vars(self).update(saved, _run=Run(blueprint, limits), _prepared=True)
+        restore(self._run.state, state)
 
     def _begun(self) -> Run:
         """The run; before the start, one that shows what the start will be."""

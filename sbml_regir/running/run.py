@@ -50,6 +50,16 @@ class Run:
         )
         state.max_individuals = min(state.max_individuals, 2**31 - 2)  # heaps hold 32-bit indices
 
+    def rewind(self, seed: int) -> None:
+        """Forget what earlier runs have counted and logged."""
+        state = self.state
+        state.seed, state.run, state.rounded, state.logging = seed, 0, 0, False
+        state.fired.view()[:] = 0
+        state.log.clear()
+        state.moves.clear()
+        for clock in state.clocks:
+            clock.proposals = 0
+
     def call(self, entry: Callable[..., int], *args: float) -> int:
         status = library.compiled(entry)(self.state, *args)
         if status not in (Status.RUNNING, Status.DONE):
