@@ -58,6 +58,10 @@ class ClockPlan:
         return self.wait.waiting if self.wait else _MEMORYLESS
 
     @property
+    def has_memory(self) -> bool:
+        return self.waiting.distribution is not _MEMORYLESS.distribution
+
+    @property
     def kind(self) -> int:
         return _KINDS[self.wait.clock] if self.wait else AGE
 
@@ -258,7 +262,7 @@ class ClockPlanner:
             "done_at": clock.kind == PROGRESS and clock.own is not None,
             "own_at": clock.own is not None,
             "option_at": traits(option) or (clock.kind == FROZEN and as_number(option) is None),
-            "bound_at": wait and distribution is not _MEMORYLESS.distribution,
+            "bound_at": clock.has_memory,
             "watched_at": distribution.bounded,
         }
         names = [name for name, used in wanted.items() if used]
@@ -278,7 +282,7 @@ class ClockPlanner:
             "kind": clock.kind,
             "rings": clock.rings,
             "is_wait": clock.wait is not None,
-            "memoryless": distribution is _MEMORYLESS.distribution,
+            "memoryless": not clock.has_memory,
             "monotone": distribution.monotone,
             "continuous": self.is_continuous(clock),
             "steady": self.is_steady(clock),

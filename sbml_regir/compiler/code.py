@@ -165,8 +165,12 @@ class Code:
         # The base is a count in some unit, which keeps coming back to the same few values.
         bits = self.emit(f"bitcast double {base} to i64")
         cell = self.emit(f"lshr i64 {self.emit(f'mul i64 {bits}, {_MIXER}')}, {64 - _CELL_BITS}")
-        start = self.pointer(self.emit(f"mul i64 {cell}, 3"), self.pointer(self.spare_slots(3 << _CELL_BITS)))
-        *arguments, held = (self.emit(f"load double, ptr {self.pointer(n, start)}") for n in range(3))
+        start = self.pointer(
+            self.emit(f"mul i64 {cell}, 3"), self.pointer(self.spare_slots(3 << _CELL_BITS))
+        )
+        *arguments, held = (
+            self.emit(f"load double, ptr {self.pointer(n, start)}") for n in range(3)
+        )
 
         def compute() -> str:
             value = self.call("pow", base, exponent)
@@ -174,7 +178,9 @@ class Code:
                 self.store(stored, offset, start)
             return value
 
-        same = [self.compare("oeq", *pair) for pair in zip((base, exponent), arguments, strict=True)]
+        same = [
+            self.compare("oeq", *pair) for pair in zip((base, exponent), arguments, strict=True)
+        ]
         used = self.logic("or", self.truth(held), self.truth(exponent))  # cells start as zeros
         return self._branch(self.logic("and", self.logic("and", *same), used), held, compute)
 

@@ -164,7 +164,10 @@ class _Compiler:
 
     def _rate(self, index: int) -> Plan:
         """With operands of its own, which then lie next to the table that lists it."""
-        return {"channel": index, "formula": copy.copy(self.module.value(self.planner.rates[index]))}
+        return {
+            "channel": index,
+            "formula": copy.copy(self.module.value(self.planner.rates[index])),
+        }
 
     def _delay(self, channel: ChannelPlan) -> int:
         delay = channel.way.reaction.delay
@@ -319,6 +322,7 @@ class _Compiler:
             "counted": [slots.named(name) for name in self.counted],
             "whole": [slots.named(n) for n in self.counted if not planner.is_fractional(n)],
             "memory": module.value(memory),
+            "foreseen": next((c.index for c in self.clocks if c.folded and c.has_memory), -1),
             "newborn": self.newborn,
             "row_width": self.row_width,
             "cargo_width": 1 + self.row_width * max(held, default=0),

@@ -4,7 +4,6 @@ import math
 
 from ..distributions.base import ceiling, peak
 from ..native import inline, kernel
-from ..native.random import uniform
 from . import heap, partners, rejection, schedule, tree
 from .basics import copy, enclose, evaluate, fail, is_rate, set_options
 from .carriers import axis, own_of, shape_of, weight_of
@@ -200,7 +199,7 @@ def publish(s: State, c: Clock) -> None:
 @kernel
 def _choose_method(s: State, c: Clock) -> None:
     supremum = math.inf if c.option_at else ceiling(c.shape, 0.0, math.inf)
-    if supremum != c.supremum or len(c.inputs):
+    if len(c.squeeze) == 0 or (len(c.inputs) and not c.shape_follows_state):
         rejection.clear_squeeze(c)
     c.supremum = supremum
     exact = c.kind != AGE or c.steady
@@ -239,7 +238,8 @@ def rebuild(s: State, c: Clock) -> None:
         return
     _choose_method(s, c)
     measure(s, c)
-    c.cap, c.asleep, c.stale, c.lot = 0.0, True, c.size, uniform(s.random)
+    c.cap, c.asleep, c.stale = 0.0, True, c.size
+    rejection.next_lots(s, c)
     heap.clear(c.heap)
     heap.change(s.agenda, c.index, math.inf)
     s.x[c.rate_slot] = 0.0

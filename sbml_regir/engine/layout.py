@@ -282,6 +282,8 @@ class Clock(Struct):
     supremum: float
     squeeze: Vector[float]
     lot: float
+    level: float
+    """The next proposal's carrier as a share of all, and the level that its hazard must pass."""
     tree: Tree
     heap: Heap
     bottom: float
@@ -352,12 +354,16 @@ class State(Struct):
     drawn: bool
     proposal: int
     proposal_time: float
+    due: float
+    """When the inner loop must hand over to something scheduled."""
     choose: Address
     """Recomputes all rates and picks a channel. Absent in large models, which use `tree`."""
     choose_again: Address
     """Picks among the rates as they stand."""
     lean: bool
     """No folded clock is scheduled."""
+    foreseen: int
+    """The folded clock whose next test the inner loop works out ahead, or -1."""
     rate: Vector[float]
     tree: Tree
     fired: Vector[int]

@@ -147,10 +147,9 @@ def run(s: State) -> None:
             open_window(s)
         stop = min(s.window_end, s.event_due)
         due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
-        row_time = s.grid[s.next_row]
         if not s.drawn:
-            sprint(s, -math.inf if observed else min(due, row_time))
-        time = min(due, s.proposal_time)
+            sprint(s, -math.inf if observed else due)
+        time, row_time = min(due, s.proposal_time), s.grid[s.next_row]
         if s.status:
             break
         if time > row_time:

@@ -8,7 +8,7 @@ import math
 
 from ..distributions.base import ceiling, hazard
 from ..native import inline, kernel
-from ..native.kernels import prefetch
+from ..native.kernels import prefetch, select
 from ..native.random import uniform
 from . import tree
 from .basics import SLACK, fail
@@ -18,18 +18,23 @@ from .layout import Clock, State, Status
 _CELLS, _PER_UNIT = 512, 64.0
 
 
+@inline
+def _cell(u: float) -> int:
+    return int(select(u * _PER_UNIT < _CELLS, u * _PER_UNIT, float(_CELLS)))
+
+
 @kernel
 def clear_squeeze(c: Clock) -> None:
-    """Forget the table of hazard bounds. A shape that keeps changing goes without one."""
-    c.squeeze.resize(0 if c.shape_follows_state else 2 * _CELLS)
-    for n in range(len(c.squeeze)):
-        c.squeeze[n] = -1.0
+    """Forget the table of hazard bounds. Its last cell, for all later ages, is never filled."""
+    c.squeeze.resize(2 * _CELLS + 2)
+    for cell in range(_CELLS + 1):
+        c.squeeze[2 * cell], c.squeeze[2 * cell + 1] = -1.0, math.inf
 
 
 @kernel
 def _under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
-    if u < _CELLS / _PER_UNIT and len(c.squeeze) and c.squeeze[2 * int(u * _PER_UNIT)] < 0.0:
-        cell = int(u * _PER_UNIT)
+    cell = _cell(u)
+    if cell < _CELLS and c.squeeze[2 * cell] < 0.0 and not c.shape_follows_state:
         left, right = cell / _PER_UNIT, (cell + 1) / _PER_UNIT
         # A hazard with one peak is lowest at an end of the cell.
         c.squeeze[2 * cell] = min(hazard(c.shape, left), hazard(c.shape, right)) / SLACK
@@ -41,21 +46,22 @@ def _under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
 
 
 @inline
-def is_under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
-    """Most levels are settled by the table, without a special function."""
-    if u < _CELLS / _PER_UNIT and len(c.squeeze):
-        at = 2 * int(u * _PER_UNIT)
-        if level < c.squeeze[at]:
-            return True
-        if level > c.squeeze[at + 1] >= 0.0:
-            return False
-    return _under_hazard(s, c, u, level)
+def verdict(c: Clock, u: float, level: float) -> int:
+    """What the table says of a level: 1 if below the hazard, -1 if above, else 0."""
+    at = 2 * _cell(u)
+    return (level < c.squeeze[at]) - (level > c.squeeze[at + 1])
 
 
 @inline
-def next_lot(s: State, c: Clock) -> None:
-    """The next lot is drawn early, so that its carrier is in the cache when its turn comes."""
-    c.lot = uniform(s.random)
+def is_under_hazard(s: State, c: Clock, u: float, level: float, known: int) -> bool:
+    """`known` is the verdict, which settles most levels without a special function."""
+    return known > 0 or (known == 0 and _under_hazard(s, c, u, level))
+
+
+@inline
+def next_lots(s: State, c: Clock) -> None:
+    """They are drawn early, so that the carrier is in the cache when its turn comes."""
+    c.lot, c.level = uniform(s.random), uniform(s.random) * c.supremum
     prefetch(c.data, int(c.lot * c.size) * c.stride)
 
 
@@ -74,15 +80,18 @@ def proposal_rate(c: Clock) -> float:
 def ringing_carrier(s: State, c: Clock) -> int:
     """Propose a carrier and test its hazard. Returns it, or -1 if it is rejected."""
     i = tree.find(c.tree, c.lot) if uses_tree(c) else int(c.lot * c.size)
-    next_lot(s, c)
+    level, pace = c.level, s.x[c.folded] if c.folded else c.pace_high
+    next_lots(s, c)
     if i < 0 or (c.memoryless and not c.pace.range.code):
         return i
-    level, pace = uniform(s.random) * c.supremum, s.x[c.folded] if c.folded else c.pace_high
     if c.pace.range.code:
         pace = pace_of(s, c, i)
         if pace > c.pace_high * SLACK:
             fail(s, Status.ABOVE_BOUND, c.channel, pace / c.pace_high)
-        level = level * c.pace_high / pace if pace > 0.0 else math.inf
+        if not pace > 0.0:
+            return -1
+        level *= c.pace_high / pace
     if c.memoryless:
         return i if level < 1.0 else -1
-    return i if is_under_hazard(s, c, place(s, c, i, pace), level) else -1
+    u = place(s, c, i, pace)
+    return i if is_under_hazard(s, c, u, level, verdict(c, u, level)) else -1

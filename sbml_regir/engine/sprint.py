@@ -13,6 +13,7 @@ from . import rejection, tree
 from .basics import fail
 from .firing import update_rate
 from .layout import BIRTH, FIRST_PROPERTY, ID, PARENT, TOTAL, Channel, Clock, Pool, State, Status
+from .output import record
 
 
 @kernel
@@ -25,15 +26,11 @@ def _fail_on_rate(s: State) -> None:
 
 
 @inline
-def _ringing(s: State, c: Clock, time: float) -> int:
-    """`rejection.ringing_carrier` for a folded clock."""
+def _next_test(s: State, c: Clock, time: float) -> tuple[int, float, int]:
+    """A folded clock's next carrier, its place, and the table's verdict. Nothing is drawn."""
     i = int(c.lot * c.size)
-    c.proposals += 1
-    rejection.next_lot(s, c)
-    if c.memoryless:
-        return i
-    level, u = uniform(s.random) * c.supremum, s.x[c.folded] * (time - c.data[i * c.stride])
-    return i if rejection.is_under_hazard(s, c, u, level) else -1
+    u = max(0.0, s.x[c.folded] * (time - c.data[i * c.stride]))
+    return i, u, rejection.verdict(c, u, c.level)
 
 
 @inline
@@ -64,16 +61,12 @@ def _add(s: State, pool: Pool, parent: float, time: float) -> None:
 
 
 @inline
-def _move_individuals(s: State, channel: Channel, time: float) -> bool:
-    """What a light channel does besides changing counts. False if the proposal is rejected."""
-    i, parent = 0, -1.0
-    if channel.clock >= 0:
+def _move_individuals(s: State, channel: Channel, i: int, time: float) -> None:
+    """What a light channel does besides changing counts; i is the carrier, if it has a clock."""
+    parent = -1.0
+    if len(channel.restarts):
         c = s.clocks[channel.clock]
-        i = _ringing(s, c, time)
-        if i < 0:
-            return False
-        if len(channel.restarts):
-            c.data[i * c.stride] = time
+        c.data[i * c.stride] = time
     if len(channel.parts):
         pool = s.pools[channel.parts[0].pool]
         if channel.clock < 0:
@@ -83,7 +76,19 @@ def _move_individuals(s: State, channel: Channel, time: float) -> bool:
             _remove(s, pool, i)
     for product in channel.products:
         _add(s, s.pools[product.pool], parent if product.parent >= 0 else -1.0, time)
-    return True
+
+
+@apart
+def _record_before(s: State, time: float) -> float:
+    """Record the rows before `time`, short of the last. Returns how far firing may then go."""
+    while (
+        s.next_row + 1 < len(s.grid)
+        and s.grid[s.next_row] < min(time, s.due)
+        and s.steps < s.pause_at
+    ):
+        record(s, s.grid[s.next_row])
+        s.next_row += 1
+    return min(s.due, s.grid[s.next_row])
 
 
 @inline
@@ -93,14 +98,14 @@ def _prefetch_eight(s: State, first: int) -> None:
         prefetch(s.channels, first + offset)
 
 
-@apart
-def sprint(s: State, calm: float) -> None:
-    """Fire until a proposal needs the general loop or comes after `calm`; that is left drawn."""
+@inline
+def _race(s: State, calm: float, small: bool, light: bool) -> None:
+    """`small` and `light` are constants, so each caller gets a loop without the others' tests."""
     x, rate, channels, time, steps = s.x, s.rate, s.channels, s.time, s.steps
     choose = s.choose
     while True:
         share, gap = uniform(s.random), exponential(s.random)
-        if choose:
+        if small:
             k = call_int(choose, x.data, rate.data, share)
             total, choose = x[TOTAL], s.choose
         else:
@@ -108,24 +113,68 @@ def sprint(s: State, calm: float) -> None:
             _prefetch_eight(s, block)
             k, total = tree.find_within(s.tree, block, rest), s.tree.total
         after = time + gap / total
+        if after > calm:
+            calm = _record_before(s, after)
         if not (after <= calm and total < math.inf and k >= 0 and steps < s.pause_at):
             break
         channel = channels[k]
-        if not choose:  # its rates and their operands follow its changes in memory
+        if not small:  # its rates and their operands follow its changes in memory
             prefetch(channel.changes, 4)
             prefetch(channel.changes, 8)
+        # Whether a proposal is accepted is found for one clock before it is known to be that
+        # clock's: both are hard to predict, and the processor would wait for each in turn.
+        i, u, verdict = 0, 0.0, 0
+        if light and s.foreseen >= 0 and s.clocks[s.foreseen].size:
+            i, u, verdict = _next_test(s, s.clocks[s.foreseen], after)
         if not (channel.simple and rate[k] > 0.0):
-            if not (channel.light and s.lean and rate[k] > 0.0):
+            if not (light and channel.light and rate[k] > 0.0):
                 break
-            if not _move_individuals(s, channel, after):
-                time, steps, choose = after, steps + 1, s.choose_again
-                continue
+            if channel.clock >= 0:
+                c = s.clocks[channel.clock]
+                if channel.clock != s.foreseen:
+                    i, u, verdict = _next_test(s, c, after)
+                level = c.level
+                c.proposals += 1
+                rejection.next_lots(s, c)
+                if not (c.memoryless or rejection.is_under_hazard(s, c, u, level, verdict)):
+                    time, steps, choose = after, steps + 1, s.choose_again
+                    continue
+            _move_individuals(s, channel, i, after)
         for change in channel.changes:
             x[change.slot] += change.amount
-        for dependent in channel.rates:
-            update_rate(s, dependent)
+        if not small:
+            for dependent in channel.rates:
+                update_rate(s, dependent)
         s.fired[k] += 1
         time, steps = after, steps + 1
     s.time, s.steps, s.drawn, s.proposal, s.proposal_time = time, steps, True, k, after
     if not total < math.inf:
         _fail_on_rate(s)
+
+
+@apart
+def _race_of_counts(s: State, calm: float) -> None:
+    _race(s, calm, True, False)
+
+
+@apart
+def _race_with_clocks(s: State, calm: float) -> None:
+    _race(s, calm, True, True)
+
+
+@apart
+def _race_on_tree(s: State, calm: float) -> None:
+    _race(s, calm, False, False)
+
+
+@inline
+def sprint(s: State, due: float) -> None:
+    """Fire until a proposal needs the general loop or comes after `due`; that is left drawn."""
+    s.due = due
+    calm = min(due, s.grid[s.next_row])
+    if not s.choose:
+        _race_on_tree(s, calm)
+    elif s.lean and len(s.clocks):
+        _race_with_clocks(s, calm)
+    else:
+        _race_of_counts(s, calm)
