@@ -78,12 +78,14 @@ def lower(expr: Expr, code: Arithmetic, memo: dict[Expr, Any] | None = None) -> 
 class Code:
     """The body of one function. `locate` gives the IR of a symbol's slot, `literal` of a number."""
 
-    def __init__(self, locate: Callable[[Expr], str], literal: Callable[[float], str]) -> None:
+    def __init__(
+        self, locate: Callable[[Expr], str], literal: Callable[[float], str], block: str = "entry"
+    ) -> None:
         self.lines: list[str] = []
         self._locate, self._literal = locate, literal
         self._known: dict[Any, str] = {}
         self._truths: dict[str, str] = {}
-        self._block = "entry"
+        self._block = block
         self.spare_slots: Callable[[int], int] | None = None
         """If set, gives slots in which a power remembers recent arguments and values."""
         self.engine_call: Callable[[str, Expr], tuple[str, str]]
@@ -184,12 +186,15 @@ class Code:
         used = self.logic("or", self.truth(held), self.truth(exponent))  # cells start as zeros
         return self._branch(self.logic("and", self.logic("and", *same), used), held, compute)
 
-    def _power(self, base: str, exponent: str) -> str:
-        """Hill coefficients are parameters, and most often 2 or 4: those skip `pow`."""
+    def _quick_power(self, base: str, exponent: str) -> tuple[str, str]:
+        """Hill coefficients are parameters, and most often 2 or 4: the power then, and whether so."""
         two, four = (self.compare("oeq", exponent, n) for n in ("2.0", "4.0"))
         quick = self.select(two, self.whole_power(base, 2), self.whole_power(base, 4))
-        slow = functools.partial(self._remembered_power, base, exponent)
-        return self._branch(self.logic("or", two, four), quick, slow)
+        return quick, self.logic("or", two, four)
+
+    def _power(self, base: str, exponent: str) -> str:
+        quick, is_quick = self._quick_power(base, exponent)
+        return self._branch(is_quick, quick, lambda: self._remembered_power(base, exponent))
 
     def apply(self, name: str, *args: Any) -> str:
         if name in ("add", "sub", "mul", "div"):

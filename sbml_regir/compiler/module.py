@@ -11,18 +11,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engine import draws, history
-from ..engine.layout import LOW, TOTAL, Formula
+from ..engine.layout import LOW, Formula
 from ..formula import Expr
 from ..native import Struct, Table, library
 from ..native.llvm import MachineCode
 from ..native.structs import Arena
+from .choice import chooser
 from .code import DECLARATIONS, Code, constant, lower
 from .ranges import RangeCode
 from .slots import Slots
 
 _ENGINE = {"past": history.past, "past_range": history.past_range, "draw": draws.draw}
-_LANES, _FEW = 4, 7
-_VECTOR = f"<{_LANES} x double>"
 _machine_code = functools.lru_cache(maxsize=32)(MachineCode)
 
 
@@ -93,12 +92,12 @@ class Module:
             code.store(lower(expr, code, memo), slot)
         for index, value in enumerate(values):
             code.store(value, index, "%rate")
-        self._choosers["choose"] = _chooser(code, values)
+        self._choosers["choose"] = chooser(code, values)
         if kept:
             code = Code(str, constant)
             pointers = (code.pointer(index, "%rate") for index in range(len(rates)))
             values = [code.emit(f"load double, ptr {pointer}") for pointer in pointers]
-            self._choosers["choose_again"] = _chooser(code, values)
+            self._choosers["choose_again"] = chooser(code, values)
 
     def compile(self) -> None:
         functions = [
@@ -129,59 +128,3 @@ class Module:
             given = {name: value for name, value in plan.items() if value not in (None, [])}
             return kind(**{name: self.make(kinds[name], value) for name, value in given.items()})
         return kind() if plan is None else plan
-
-
-def _chooser(code: Code, rates: list[str]) -> str:
-    pick = _pick_among_many if len(rates) > _FEW else _pick_among_few
-    total, chosen = pick(code, rates or ["0.0"])
-    code.store(total, TOTAL)
-    return "\n".join(["{", "entry:", *code.lines, f"ret i64 {chosen}", "}"])
-
-
-def _pick_among_few(code: Code, rates: list[str]) -> tuple[str, str]:
-    """The running sums are added pairwise, so that the last is ready soon after its terms."""
-
-    def running(values: list[str]) -> list[str]:
-        if len(values) == 1:
-            return values
-        left, right = running(values[: len(values) // 2]), running(values[len(values) // 2 :])
-        return left + [code.apply("add", left[-1], value) for value in right]
-
-    *sums, total = running([code.apply("abs", rate) for rate in rates])
-    target = code.apply("mul", total, "%share")
-    passed = [code.emit(f"zext i1 {code.compare('ole', value, target)} to i64") for value in sums]
-    while len(passed) > 1:
-        passed = [*passed[2:], code.emit(f"add i64 {passed[0]}, {passed[1]}")]
-    return total, passed[0] if passed else "0"
-
-
-def _pick_among_many(code: Code, rates: list[str]) -> tuple[str, str]:
-    """Each lane sums a quarter of the rates; the index is how many running sums are passed."""
-
-    def shuffled(vector: str, *lanes: int) -> str:  # lane 4 is zero
-        order = ", ".join(f"i32 {lane}" for lane in lanes)
-        return code.emit(
-            f"shufflevector {_VECTOR} {vector}, {_VECTOR} zeroinitializer, <4 x i32> <{order}>"
-        )
-
-    def plus(a: str, b: str) -> str:
-        return code.emit(f"fadd {_VECTOR} {a}, {b}")
-
-    depth, sums = -(-len(rates) // _LANES), list[str]()
-    for row in range(depth):
-        vector = "zeroinitializer"
-        for lane, rate in enumerate(rates[row::depth]):
-            vector = code.emit(f"insertelement {_VECTOR} {vector}, double {rate}, i32 {lane}")
-        vector = code.emit(f"call {_VECTOR} @llvm.fabs.v4f64({_VECTOR} {vector})")
-        sums.append(plus(sums[-1], vector) if sums else vector)
-    pairs = plus(sums[-1], shuffled(sums[-1], 1, 0, 3, 2))
-    totals = plus(pairs, shuffled(pairs, 2, 3, 0, 1))
-    before = plus(shuffled(sums[-1], 4, 0, 4, 2), shuffled(pairs, 4, 4, 0, 0))
-    share = shuffled(code.emit(f"insertelement {_VECTOR} poison, double %share, i32 0"), 0, 0, 0, 0)
-    target, index = code.emit(f"fmul {_VECTOR} {totals}, {share}"), "0"
-    for running in sums:
-        passed = code.emit(f"fcmp ole {_VECTOR} {plus(running, before)}, {target}")
-        mask = code.emit(f"zext i4 {code.emit(f'bitcast <4 x i1> {passed} to i4')} to i64")
-        index = code.emit(f"add i64 {index}, {code.emit(f'call i64 @llvm.ctpop.i64(i64 {mask})')}")
-    index = code.emit(f"call i64 @llvm.umin.i64(i64 {index}, i64 {len(rates) - 1})")
-    return code.emit(f"extractelement {_VECTOR} {totals}, i32 0"), index

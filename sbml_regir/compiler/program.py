@@ -31,7 +31,7 @@ from .ways import Plan, Way, column_of, for_newborn, net_changes, newborn_column
 
 _SMALL = 48, 260
 """Up to this many channels and operations, recomputing every rate beats following dependencies."""
-_COSTLY = ("exp", "log", "log10", "sin", "cos", "tan", "tanh", "tgamma", "fmod")
+COSTLY = ("exp", "log", "log10", "sin", "cos", "tan", "tanh", "tgamma", "fmod")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class Program:
     parts: dict[str, list[Any]]
     """The structs that each run copies, by their field in `State`."""
     channels: list[ChannelInfo]
-    rate_count: int
+    rates: list[Expr]
+    """Of the channels that are drawn, which come first."""
     pools: list[str]
     counted: list[str]
     participants: int
@@ -132,7 +133,7 @@ class _Compiler:
     def _is_small(self) -> bool:
         rates = self.planner.rates
         return len(rates) <= _SMALL[0] and _SMALL[1] >= sum(
-            20 if is_op(node, *_COSTLY) else max(len(node.args) - 1, 0)
+            20 if is_op(node, *COSTLY) else max(len(node.args) - 1, 0)
             for node in formula.nodes(*rates)
         )
 
@@ -352,7 +353,7 @@ class _Compiler:
             module.make(State, shared | module.choosers),
             {name: [module.make(kinds[name].item, p) for p in of] for name, of in parts.items()},
             [_describe(channel) for channel in planner.channels],
-            len(planner.rates),
+            planner.rates,
             list(self.pools),
             self.counted,
             max((len(channel.way.parts) for channel in planner.channels), default=0),

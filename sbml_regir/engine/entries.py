@@ -10,6 +10,7 @@ from .basics import evaluate
 from .firing import refresh_all
 from .flows import reset_flows
 from .history import remember
+from .lanes import Lanes, take_round
 from .layout import BIRTH, FROZEN, PROGRESS, START, TIME, State, Status
 from .output import write_row
 from .participants import empty_meetings, measure_ranges
@@ -168,12 +169,11 @@ def advance(s: State) -> int:
     return s.status
 
 
-@export
-def advance_runs(s: State) -> int:
-    """Simulate runs from their start, one after another, up to `last_run`."""
+@kernel
+def _advance_runs(s: State, in_lane: bool) -> None:
     while s.status == 0 and s.steps < s.pause_at:
         if not s.started:
-            s.next_row = 0
+            s.next_row, s.in_lane = 0, in_lane
             s.pause_at -= len(s.initial)
             initial_values(s)
             if begin(s) == 0 and s.grid[0] != 0.0:
@@ -182,4 +182,24 @@ def advance_runs(s: State) -> int:
         if s.status == Status.DONE.value and s.run < s.last_run:
             s.status, s.started = 0, False
             s.run += 1
+        elif s.in_lane:
+            break
+
+
+@export
+def advance_runs(s: State) -> int:
+    """Simulate runs from their start, one after another, up to `last_run`."""
+    s.in_lane = False
+    _advance_runs(s, False)
     return s.status
+
+
+@export
+def advance_lanes(lanes: Lanes) -> int:
+    """`advance_runs` for several states at once, until one of them is done, fails or pauses."""
+    while True:
+        for s in lanes.states:
+            _advance_runs(s, True)
+            if s.status or s.steps >= s.pause_at:
+                return s.status
+        take_round(lanes)

@@ -356,6 +356,10 @@ class State(Struct):
     proposal_time: float
     due: float
     """When the inner loop must hand over to something scheduled."""
+    calm: float
+    """That, or the time of the next row if it is sooner."""
+    in_lane: bool
+    """The general loop returns where it would enter the inner one, for `lanes` to go on."""
     choose: Address
     """Recomputes all rates and picks a channel. Absent in large models, which use `tree`."""
     choose_again: Address

@@ -148,7 +148,11 @@ def run(s: State) -> None:
         stop = min(s.window_end, s.event_due)
         due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
         if not s.drawn:
-            sprint(s, -math.inf if observed else due)
+            s.due = -math.inf if observed else due
+            s.calm = min(s.due, s.grid[s.next_row])
+            if s.in_lane:
+                return
+            sprint(s)
         time, row_time = min(due, s.proposal_time), s.grid[s.next_row]
         if s.status:
             break

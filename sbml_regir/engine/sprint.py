@@ -79,8 +79,8 @@ def _move_individuals(s: State, channel: Channel, i: int, time: float) -> None:
 
 
 @apart
-def _record_before(s: State, time: float) -> float:
-    """Record the rows before `time`, short of the last. Returns how far firing may then go."""
+def record_before(s: State, time: float) -> None:
+    """Record the rows before `time`, short of the last."""
     while (
         s.next_row + 1 < len(s.grid)
         and s.grid[s.next_row] < min(time, s.due)
@@ -88,7 +88,7 @@ def _record_before(s: State, time: float) -> float:
     ):
         record(s, s.grid[s.next_row])
         s.next_row += 1
-    return min(s.due, s.grid[s.next_row])
+    s.calm = min(s.due, s.grid[s.next_row])
 
 
 @inline
@@ -99,7 +99,7 @@ def _prefetch_eight(s: State, first: int) -> None:
 
 
 @inline
-def _race(s: State, calm: float, small: bool, light: bool) -> None:
+def _race(s: State, small: bool, light: bool) -> None:
     """`small` and `light` are constants, so each caller gets a loop without the others' tests."""
     x, rate, channels, time, steps = s.x, s.rate, s.channels, s.time, s.steps
     choose = s.choose
@@ -113,9 +113,9 @@ def _race(s: State, calm: float, small: bool, light: bool) -> None:
             _prefetch_eight(s, block)
             k, total = tree.find_within(s.tree, block, rest), s.tree.total
         after = time + gap / total
-        if after > calm:
-            calm = _record_before(s, after)
-        if not (after <= calm and total < math.inf and k >= 0 and steps < s.pause_at):
+        if after > s.calm:
+            record_before(s, after)
+        if not (after <= s.calm and total < math.inf and k >= 0 and steps < s.pause_at):
             break
         channel = channels[k]
         if not small:  # its rates and their operands follow its changes in memory
@@ -153,28 +153,26 @@ def _race(s: State, calm: float, small: bool, light: bool) -> None:
 
 
 @apart
-def _race_of_counts(s: State, calm: float) -> None:
-    _race(s, calm, True, False)
+def _race_of_counts(s: State) -> None:
+    _race(s, True, False)
 
 
 @apart
-def _race_with_clocks(s: State, calm: float) -> None:
-    _race(s, calm, True, True)
+def _race_with_clocks(s: State) -> None:
+    _race(s, True, True)
 
 
 @apart
-def _race_on_tree(s: State, calm: float) -> None:
-    _race(s, calm, False, False)
+def _race_on_tree(s: State) -> None:
+    _race(s, False, False)
 
 
 @inline
-def sprint(s: State, due: float) -> None:
+def sprint(s: State) -> None:
     """Fire until a proposal needs the general loop or comes after `due`; that is left drawn."""
-    s.due = due
-    calm = min(due, s.grid[s.next_row])
     if not s.choose:
-        _race_on_tree(s, calm)
+        _race_on_tree(s)
     elif s.lean and len(s.clocks):
-        _race_with_clocks(s, calm)
+        _race_with_clocks(s)
     else:
-        _race_of_counts(s, calm)
+        _race_of_counts(s)

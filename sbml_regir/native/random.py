@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .kernels import floor, inline, kernel
-from .structs import Struct, UInt64
+from .structs import Struct, UInt64, Vector
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX1, _MIX2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -45,22 +45,41 @@ def seed_stream(random: Random, seed: int, run: int) -> None:
 
 
 @inline
-def _bits(random: Random) -> Any:
-    a, b, c, d = random.a, random.b, random.c, random.d
+def _advanced(words: Any) -> tuple[Any, Any]:
+    """64 random bits, and the four words of the next state."""
+    a, b, c, d = words
     total = a + d
     c ^= a
     d ^= b
-    random.a = a ^ d
-    random.b = b ^ c
-    random.c = c ^ (b << 17)
-    random.d = (d << 45) | (d >> 19)
-    return ((total << 23) | (total >> 41)) + a
+    return ((total << 23) | (total >> 41)) + a, (a ^ d, b ^ c, c ^ (b << 17), (d << 45) | (d >> 19))
+
+
+@inline
+def words_of(random: Random) -> Any:
+    return random.a, random.b, random.c, random.d
+
+
+@inline
+def set_words(random: Random, words: Any) -> None:
+    random.a, random.b, random.c, random.d = words
+
+
+@inline
+def _bits(random: Random) -> Any:
+    bits, words = _advanced(words_of(random))
+    set_words(random, words)
+    return bits
+
+
+@inline
+def _as_uniform(bits: Any) -> float:
+    return float(np.int64(bits >> 11)) * _UNIT
 
 
 @inline
 def uniform(random: Random) -> float:
     """On [0, 1)."""
-    return float(np.int64(_bits(random) >> 11)) * _UNIT
+    return _as_uniform(_bits(random))
 
 
 @inline
@@ -103,14 +122,36 @@ def _exponential_outside_core(random: Random, layer: int, x: float) -> float:
 
 
 @inline
+def _exponential_candidate(bits: Any) -> tuple[int, float]:
+    layer = np.int64(bits) & 255
+    return int(layer), (float(np.int64(bits >> 11)) + 0.5) * _UNIT * _EXP_X[layer]
+
+
+@inline
 def exponential(random: Random) -> float:
     """With mean 1."""
-    bits = _bits(random)
-    layer = np.int64(bits) & 255
-    x = (float(np.int64(bits >> 11)) + 0.5) * _UNIT * _EXP_X[layer]
-    if x < _EXP_X[layer + 1]:
-        return x
-    return _exponential_outside_core(random, int(layer), x)
+    layer, x = _exponential_candidate(_bits(random))
+    return x if x < _EXP_X[layer + 1] else _exponential_outside_core(random, layer, x)
+
+
+@inline
+def fill_pairs(random: Random, target: Vector[float], at: int, stride: int) -> None:
+    """Put `uniform` and `exponential` by turns into every `stride`th place from `at` on.
+
+    It is the same as calling them, but keeps the generator's state in registers.
+    """
+    words, end = words_of(random), len(target)
+    while at < end:
+        bits, words = _advanced(words)
+        target[at] = _as_uniform(bits)
+        bits, words = _advanced(words)
+        layer, x = _exponential_candidate(bits)
+        if x >= _EXP_X[layer + 1]:
+            set_words(random, words)
+            x, words = _exponential_outside_core(random, layer, x), words_of(random)
+        target[at + stride] = x
+        at += 2 * stride
+    set_words(random, words)
 
 
 @kernel

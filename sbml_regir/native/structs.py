@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 T = TypeVar("T")
-S = TypeVar("S", bound="Struct")
 
 Int32 = Annotated[int, ctypes.c_int32]
 UInt64 = Annotated[int, ctypes.c_uint64]
@@ -156,11 +155,6 @@ class Arena:
         for index, value in enumerate(values):
             items[index] = value
         return table
-
-
-def copied(struct: S) -> S:
-    """A shallow copy."""
-    return type(struct).from_buffer_copy(struct)
 
 
 @functools.cache

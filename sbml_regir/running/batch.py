@@ -11,21 +11,27 @@ import copy
 import os
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._limits import Limits, limits
+from ..compiler.lanes import is_eligible
 from ..engine import entries
+from ..engine.lanes import WIDTH
+from ..engine.layout import State
 from ..errors import ModelError, SimulationError
 from ..results.moments import Moments
 from .arguments import whole
 from .blueprint import Blueprint
+from .lanes import LaneRunner
 from .run import Run
 from .start import Start
 
 _BLOCK_VALUES = 1 << 17
+_LANES_PAY = 2e6
+"""The firings in a batch from which vector lanes save more time than compiling them takes."""
 _TASK_BLOCKS = 16
 """The most blocks in one task for an executor."""
 
@@ -40,13 +46,16 @@ class Batch:
     method: str
     runs: int
     summary: bool
+    shares: int = 16
+    """The least number of blocks. It decides how a summary rounds, so there it never changes."""
     limits: Limits = field(default_factory=lambda: copy.copy(limits))
 
     @property
     def block(self) -> int:
         """How many runs are simulated in one go."""
         fitting = _BLOCK_VALUES // (len(self.grid) * len(self.selections))
-        return max(1, min(self.runs // 16, fitting, 64 if self.summary else 256))
+        size = max(1, min(self.runs // self.shares, fitting, 64 if self.summary else 1024))
+        return size - size % WIDTH or size
 
 
 class _Stopped(Exception):
@@ -57,22 +66,52 @@ class _Worker:
     def __init__(self, batch: Batch, between: Callable[[], object] = bool) -> None:
         self._batch, self._between = batch, between
         self._columns = batch.blueprint.columns(batch.selections)
-        self.run = Run(batch.blueprint, batch.limits)
-        self.run.state.method = batch.blueprint.method_code(batch.method)
-        self.run.state.seed = batch.seed
-        self.run.prepare(batch.start)
+        self._run = self._new_run()
+        self._lanes: LaneRunner | None = None
+        self._may_use_lanes = is_eligible(batch.blueprint.program)
+
+    def _new_run(self, memory: State | None = None) -> Run:
+        batch = self._batch
+        run = Run(batch.blueprint, batch.limits, memory)
+        run.state.method, run.state.seed = batch.blueprint.method_code(batch.method), batch.seed
+        run.prepare(batch.start)
+        return run
+
+    def surprises(self) -> list[str]:
+        runs = (self._run, *(self._lanes.runs if self._lanes else ()))
+        return [message for run in runs for message in run.surprises()]
+
+    def _simulate(self, numbers: range, lanes: LaneRunner | None) -> list[np.ndarray]:
+        """Views of the rows, which the next call overwrites."""
+        batch, runs = self._batch, lanes.runs if lanes else [self._run]
+        for n, run in enumerate(runs):
+            share = numbers[n * len(numbers) // len(runs) : (n + 1) * len(numbers) // len(runs)]
+            run.state.run, run.state.last_run, run.state.started = share[0], share[-1], False
+            run.aim(batch.grid, self._columns)
+        if lanes:
+            lanes.advance(self._between)
+        rows = []
+        for run in runs:
+            try:
+                rows.append(run.finish(entries.advance_runs, self._between))
+            except SimulationError as error:
+                raise SimulationError(
+                    f"{error} (Run {run.state.run} of seed {batch.seed}.)"
+                ) from None
+        return rows
 
     def block(self, first: int) -> np.ndarray | Moments:
-        batch, state = self._batch, self.run.state
-        state.run, state.last_run = first, min(first + batch.block, batch.runs) - 1
-        state.started = False
-        self.run.aim(batch.grid, self._columns)
-        try:
-            rows = self.run.finish(entries.advance_runs, self._between)
-        except SimulationError as error:
-            raise SimulationError(f"{error} (Run {state.run} of seed {batch.seed}.)") from None
-        values = rows.reshape(-1, len(batch.grid), len(batch.selections))
-        return Moments.of(values, batch.selections) if batch.summary else values.copy()
+        batch, rows = self._batch, []
+        numbers = range(first, min(first + batch.block, batch.runs))
+        if self._may_use_lanes and len(numbers) >= WIDTH and not self._lanes:
+            # Lanes need code of their own. The first run tells whether that will pay.
+            if "foresight" not in vars(batch.blueprint):
+                rows, numbers = [self._simulate(numbers[:1], None)[0].copy()], numbers[1:]
+                self._may_use_lanes = self._run.state.steps * batch.runs > _LANES_PAY
+            self._lanes = LaneRunner(self._new_run) if self._may_use_lanes else None
+        rows += self._simulate(numbers, self._lanes if len(numbers) >= WIDTH else None)
+        values = np.concatenate(rows).reshape(-1, len(batch.grid), len(batch.selections))
+        return Moments.of(values, batch.selections) if batch.summary else values
 
 
 Outcome = tuple[list[Any], list[str]]
@@ -82,7 +121,7 @@ Outcome = tuple[list[Any], list[str]]
 def simulate_blocks(batch: Batch, firsts: range) -> Outcome:
     """One task for an executor."""
     worker = _Worker(batch)
-    return [worker.block(first) for first in firsts], worker.run.surprises()
+    return [worker.block(first) for first in firsts], worker.surprises()
 
 
 def _in_order(
@@ -119,7 +158,7 @@ def _on_threads(batch: Batch, firsts: range, workers: int) -> Iterator[Outcome]:
         check()
         if not hasattr(local, "worker"):
             local.worker = _Worker(batch, check)
-        return [local.worker.block(first)], local.worker.run.surprises()
+        return [local.worker.block(first)], local.worker.surprises()
 
     if workers == 1:
         yield from map(task, firsts)
@@ -166,8 +205,10 @@ def simulate_batch(
     shape = batch.runs, len(batch.grid), len(batch.selections)
     size = (1 if batch.summary else shape[0]) * shape[1] * shape[2]
     limits.check("result_values", size, "The size of the result (see summary=True)")
-    firsts = range(0, batch.runs, batch.block)
     workers = _cores() if workers is None else whole(workers, "workers", 1)
+    if not batch.summary:
+        batch = replace(batch, shares=8 * workers if executor is None else 256)
+    firsts = range(0, batch.runs, batch.block)
     if executor is None:
         outcomes = _on_threads(batch, firsts, min(workers, len(firsts)))
     else:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..compiler.columns import Columns, compile_columns, compile_values
+from ..compiler.lanes import Foresight, compile_foresight
 from ..compiler.program import compile_network
 from ..engine.layout import AGE, AUTO, QUEUE, REGIR
 from ..errors import ModelError, suggest
@@ -38,6 +39,10 @@ class Blueprint:
 
     def __deepcopy__(self, memo: object) -> "Blueprint":
         return self
+
+    @functools.cached_property
+    def foresight(self) -> Foresight:
+        return compile_foresight(self.program)
 
     def carriers(self) -> Carriers:
         return Carriers(Outline(self.text))

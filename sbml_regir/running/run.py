@@ -1,5 +1,6 @@
 """The engine's state for one model, and the calls that act on it."""
 
+import ctypes
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -11,10 +12,10 @@ from .. import formula
 from .._limits import Limits
 from ..compiler.columns import Columns
 from ..engine import entries
-from ..engine.layout import Status
+from ..engine.layout import State, Status
 from ..errors import ModelError
 from ..native import library
-from ..native.structs import copied, release
+from ..native.structs import release
 from ..results.stats import Stats
 from .blueprint import Blueprint
 from .failures import failure
@@ -22,18 +23,19 @@ from .start import Start
 
 _PAUSE = 0.03
 """Seconds after which the engine should come back, for Ctrl-C and progress bars."""
-_MOST_STEPS = 1 << 20
+MOST_STEPS = 1 << 20
 
 
 class Run:
-    def __init__(self, blueprint: Blueprint, limits: Limits) -> None:
+    def __init__(self, blueprint: Blueprint, limits: Limits, memory: State | None = None) -> None:
         self.blueprint, self.program, self.limits = blueprint, blueprint.program, limits
-        state = self.state = copied(self.program.template)
+        state = self.state = State() if memory is None else memory
+        ctypes.pointer(state)[0] = self.program.template
         for name, structs in self.program.parts.items():
             getattr(state, name).assign(structs)
         state.x.resize(self.program.slots.size)
         state.given.resize(self.program.slots.size)
-        state.rate.resize(self.program.rate_count)
+        state.rate.resize(len(self.program.rates))
         state.fired.resize(len(self.program.channels))
         state.picks.resize(self.program.participants)
         self._steps = 1 << 14
@@ -131,7 +133,7 @@ class Run:
                 state.status = 0
                 return state.rows.view().reshape(-1, len(state.columns))
             pace = _PAUSE / max(time.perf_counter() - before, 1e-6)
-            self._steps = int(min(max(self._steps * min(pace, 4.0), 16), _MOST_STEPS))
+            self._steps = int(min(max(self._steps * min(pace, 4.0), 16), MOST_STEPS))
             between()
 
     def surprises(self) -> list[str]:

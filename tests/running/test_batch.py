@@ -14,6 +14,7 @@ from support import example, model, path_of
 
 import sbml_regir as sr
 from sbml_regir.cli import main
+from sbml_regir.running import batch
 
 GRID = (0, 60, 7)
 
@@ -140,3 +141,33 @@ def test_separate_models_in_separate_threads():
 
     with concurrent.futures.ThreadPoolExecutor(6) as threads:
         assert list(threads.map(work, range(1, 25))) == list(map(work, range(1, 25)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "birth: X => 2 X; 0.1 * X; death: X => ; 0.11 * X; X = 100",
+        "".join(f"J{n}: X{n} + X{n + 1} => 2 X{n + 2}; X{n} * X{n + 1} / 9; X{n} = 30\n" for n in range(11)),
+        "J: => X; 50 / (1 + (X / k)^n); K: X => ; sqrt(X); L: => Y; min(X, 3); M: 2 Y => ; 5; k = uniform(5, 9); n = 2.5",
+        "J: => X; k * (time < 40); K: X => ; X; k = 5; at time > 20: k = 50, X = 200",
+        "J: => X; 20 - X; X = 50; K: => X; 1; L: => Y; 1e-3; y := Y + time",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::sbml_regir.ModelWarning")
+def test_vector_lanes_change_no_bit(text, monkeypatch):
+    results = []
+    for threshold in (float("inf"), -1):
+        monkeypatch.setattr(batch, "_LANES_PAY", threshold)
+        m = model(text)
+        results.append(values(m, runs=150, workers=1))
+        assert ("foresight" in vars(m._blueprint)) == (threshold < 0)
+    assert results[0] == results[1]
+
+
+@pytest.mark.parametrize(("law", "message"), [("sqrt(300 - X) + 9", "'J' is nan"), ("X + 1", "limits.firings")])
+def test_a_failure_in_a_vector_lane(law, message, monkeypatch):
+    monkeypatch.setattr(sr.limits, "firings", 1e5)
+    m = model(f"J: => X; {law}")
+    assert m._blueprint.foresight
+    with pytest.raises(sr.SimulationError, match=message):
+        values(m, runs=200)

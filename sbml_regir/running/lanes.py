@@ -1,0 +1,41 @@
+"""Simulating a block of runs in vector lanes."""
+
+import ctypes
+from collections.abc import Callable
+
+import numpy as np
+
+from ..engine import entries
+from ..engine.lanes import STEPS, WIDTH, Lanes
+from ..engine.layout import State
+from ..native import library
+from ..native.structs import release
+from .run import MOST_STEPS, Run
+
+
+class LaneRunner:
+    def __init__(self, new_run: Callable[[State], Run]) -> None:
+        """`new_run` makes a run whose state lives in the memory that it is given."""
+        self._states = (State * WIDTH)()
+        self.runs = [new_run(state) for state in self._states]
+        self._foresight = foresight = self.runs[0].blueprint.foresight
+        self._slots = np.array(foresight.slots, np.int64)
+        lanes = self._lanes = Lanes(foresee=foresight.address)
+        lanes.states.data, lanes.states.size = ctypes.addressof(self._states), WIDTH
+        lanes.slots.data, lanes.slots.size = self._slots.ctypes.data, len(self._slots)
+        lanes.values.resize(WIDTH * (1 + len(self._slots)))
+        lanes.trace.resize(2 * WIDTH * STEPS)
+        lanes.tally.resize(len(self.runs[0].program.rates))
+        lanes.saved.resize(WIDTH)
+
+    def __del__(self, release: Callable[[Lanes], None] = release) -> None:
+        release(self._lanes)
+
+    def advance(self, between: Callable[[], object]) -> None:
+        """Advance all runs until one of them is done or fails. Each is then finished alone."""
+        while True:
+            for state in self._states:
+                state.pause_at = state.steps + MOST_STEPS // WIDTH
+            if library.compiled(entries.advance_lanes)(self._lanes):
+                return
+            between()
