@@ -4,14 +4,14 @@ import argparse
 import os
 import sys
 
-from . import scaling, speed, startup
+from . import paper, scaling, speed, startup
 
 PARTS = {
     part.__name__: part
     for part in (
         *(speed.vilar, speed.biomodels, speed.hes1, speed.short_runs),
         *(scaling.hes1_size, scaling.distributions, scaling.cores, scaling.ring),
-        *(scaling.individuals, startup.startup, startup.first_run),
+        *(scaling.individuals, startup.startup, startup.first_run, paper.paper),
     )
 }
 

@@ -6,6 +6,7 @@ import logging
 import warnings
 
 import numpy as np
+import roadrunner
 
 import sbml_regir as sr
 from validation import DATA
@@ -30,6 +31,7 @@ def _compare(what: str, works: dict[str, Work], least: float) -> None:
 def _against_all(what: str, task: peers.Task, least: float) -> None:
     works = {"ours": peers.ours(task)}
     logging.disable(logging.WARNING)
+    roadrunner.Logger.setLevel(roadrunner.Logger.LOG_CRITICAL)
     with warnings.catch_warnings(action="ignore"):
         for peer in peers.PEERS:
             try:

@@ -74,11 +74,11 @@ def assert_survival(m, name, times, survival, runs=200, **options):
     counts = m.ensemble(times=grid, selections=[name], runs=runs, seed=1, progress=False, **options)
     alive = counts[name].sum(axis=0)
     chances = -np.diff([1, *map(survival, times), 0])
-    deaths, possible = -np.diff([*alive, 0]), chances > 1e-12
-    assert not deaths[~possible].any()
-    if possible.sum() > 1:
-        expected = chances[possible] / chances[possible].sum() * alive[0]
-        assert stats.chisquare(deaths[possible], expected).pvalue > LEVEL, (deaths, expected)
+    deaths = -np.diff([*alive, 0])
+    assert not deaths[chances < 1e-12].any()
+    for dead, chance in zip(np.cumsum(deaths), np.cumsum(chances), strict=True):
+        exact = stats.binomtest(int(dead), int(alive[0]), min(chance, 1.0))
+        assert exact.pvalue > LEVEL / len(chances), (deaths, chances * alive[0])
 
 
 def sbml(text):

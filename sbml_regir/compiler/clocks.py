@@ -228,14 +228,9 @@ class ClockPlanner:
         """Leave a clock's rate to `choose`, if its pace is all that a firing can change of it."""
         extras = clock.own, clock.weight, clock.joint, clock.appeal, clock.prefer, clock.partner
         plain = all(extra is None for extra in extras) and not clock.is_chosen_by_hazard
-        if (
-            clock.wait
-            and clock.kind == AGE
-            and plain
-            and not any(map(self._slots.varies, clock.options))
-        ):
-            if not self._slots.has_range(clock.pace):
-                clock.folded = self._slots.spare(1)
+        plain &= clock.kind == AGE and not any(map(self._slots.varies, clock.options))
+        if clock.wait and plain and not self._slots.has_range(clock.pace):
+            clock.folded = self._slots.spare(1)
 
     def is_steady(self, clock: ClockPlan) -> bool:
         return clock.pace is None or not self._slots.varies(clock.pace) & Varies.IN_RUN

@@ -187,7 +187,7 @@ class Code:
         return self._branch(self.logic("and", self.logic("and", *same), used), held, compute)
 
     def _quick_power(self, base: str, exponent: str) -> tuple[str, str]:
-        """Hill coefficients are parameters, and most often 2 or 4: the power then, and whether so."""
+        """The power if the exponent is 2 or 4, as most Hill coefficients are, and whether so."""
         two, four = (self.compare("oeq", exponent, n) for n in ("2.0", "4.0"))
         quick = self.select(two, self.whole_power(base, 2), self.whole_power(base, 4))
         return quick, self.logic("or", two, four)

@@ -167,8 +167,10 @@ def measure(s: State, c: Clock) -> None:
         )
     if c.joint.value.code:
         _measure_joint(s, c)
-    if c.size == 0 and c.pace.range.code:
+    if c.size == 0 and c.pace.range.code:  # a range over nobody means nothing
         c.pace_low = c.pace_high = 0.0
+    if c.size == 0 and c.joint.range.code:
+        c.joint_high = c.factor = 0.0
 
 
 @kernel

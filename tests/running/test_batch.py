@@ -147,8 +147,14 @@ def test_separate_models_in_separate_threads():
     "text",
     [
         "birth: X => 2 X; 0.1 * X; death: X => ; 0.11 * X; X = 100",
-        "".join(f"J{n}: X{n} + X{n + 1} => 2 X{n + 2}; X{n} * X{n + 1} / 9; X{n} = 30\n" for n in range(11)),
-        "J: => X; 50 / (1 + (X / k)^n); K: X => ; sqrt(X); L: => Y; min(X, 3); M: 2 Y => ; 5; k = uniform(5, 9); n = 2.5",
+        "".join(
+            f"J{n}: X{n} + X{n + 1} => 2 X{n + 2}; X{n} * X{n + 1} / 9; X{n} = 30\n"
+            for n in range(11)
+        ),
+        (
+            "J: => X; 50 / (1 + (X / k)^n); K: X => ; sqrt(X); L: => Y; min(X, 3); "
+            "M: 2 Y => ; 5; k = uniform(5, 9); n = 2.5"
+        ),
         "J: => X; k * (time < 40); K: X => ; X; k = 5; at time > 20: k = 50, X = 200",
         "J: => X; 20 - X; X = 50; K: => X; 1; L: => Y; 1e-3; y := Y + time",
     ],
@@ -164,7 +170,9 @@ def test_vector_lanes_change_no_bit(text, monkeypatch):
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize(("law", "message"), [("sqrt(300 - X) + 9", "'J' is nan"), ("X + 1", "limits.firings")])
+@pytest.mark.parametrize(
+    ("law", "message"), [("sqrt(300 - X) + 9", "'J' is nan"), ("X + 1", "limits.firings")]
+)
 def test_a_failure_in_a_vector_lane(law, message, monkeypatch):
     monkeypatch.setattr(sr.limits, "firings", 1e5)
     m = model(f"J: => X; {law}")

@@ -5,7 +5,7 @@ import io
 import zipfile
 
 import pytest
-from support import model, path_of, sbml
+from support import path_of, sbml
 
 import sbml_regir as sr
 
@@ -140,11 +140,12 @@ def test_limits_at_load(limit, value, source, monkeypatch, tmp_path):
 
 
 def test_large_formulas_below_the_limits():
-    chain = "".join(f"r{n + 1} := r{n} + 1\n" for n in range(1500))
-    m = model(
-        f"{chain}r0 := X; J: => X; r1500 / 1500; deep := {'abs(' * 300}X{')' * 300}; "
-        f"wide := {' + '.join(f'X^{n % 3} / {n + 1}' for n in range(2000))}"
-    )
+    """The chain of rules is closed in SBML, since Antimony would take hours to check it."""
+    chain = "".join(f"r{n + 1} := link{n} + 1\n" for n in range(1500))
+    wide = " + ".join(f"X^{n % 3} / {n + 1}" for n in range(2000))
+    deep = "abs(" * 300 + "X" + ")" * 300
+    text = sbml(f"{chain}r0 := X; J: => X; link1500 / 1500; deep := {deep}; wide := {wide}")
+    m = sr.load(text.replace("<ci> link", "<ci> r"))
     m.simulate(0, 5, 2, seed=1)
     assert (m.r1500, m.deep) == (1500 + m.X, m.X)
     assert m.wide == pytest.approx(sum(m.X ** (n % 3) / (n + 1) for n in range(2000)))
