@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _MIXED = re.compile(r"[-0-9.\s]*[0-9] +[0-9][-0-9.\s]*")
 """A line of numbers that spaces separate as well as tabs."""
+_MISTYPED = re.compile(r"(?i)(about|ca\.?|[<>~=]+)? ?[-+]?([0-9][0-9.,]* ?\S*|inf)")
+_UNIT = re.compile(r"-|[\[(].*[\])]|s|sec|min|h|hr|d")
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 Row = tuple[int, list[str]]
@@ -113,7 +116,7 @@ def _has_decimal_commas(lines: list[str], source: str) -> bool:
 def _separator(text: str, source: str, several: bool) -> str:
     if declared := re.match(r"sep=(.)\n", text):
         return declared[1]
-    lines = [line for line in re.sub(r'"[^"\n]*"', "0", text).split("\n") if line.strip(" \t,;")]
+    lines = [line for line in re.sub(r'"[^"\n]*"', "'0'", text).split("\n") if line.strip(" \t,;")]
     body = [line for line in lines if re.search(r"[0-9]", line)][-50:]
     for separator in "\t;|":
         if 2 * sum(separator in line for line in body) > len(body):
@@ -128,13 +131,32 @@ def _width(cells: list[str]) -> int:
     return max(at + 1 for at, cell in enumerate(cells) if cell)
 
 
+def _header(rows: list[Row], width: int) -> tuple[list[str] | None, int]:
+    """The names of the columns if a row has them, and the index of the first row of data."""
+    first = next(
+        at
+        for at, (_, cells) in enumerate(rows)  # a title may hold a number, but few cells
+        if _is_data(cells) and (_width(cells) >= width or _NUMBER.fullmatch(cells[0]))
+    )
+    above = [cells for _, cells in rows[max(first - 2, 0) : first]]
+    if len(above) == 2 and _width(above[0]) >= width:
+        if _MISTYPED.fullmatch(above[1][0]):
+            return above[0], first - 1
+        if width > 1 and any(map(_UNIT.fullmatch, above[1])):
+            return above[0], first
+    is_title = (
+        above and _width(above[-1]) < width and (_width(above[-1]) == 1 or _is_data(above[-1]))
+    )
+    return above[-1] if above and not is_title else None, first
+
+
 def read_table(path: PathLike, several: bool = False) -> Table:
     """`several` says that there must be more than one column."""
     source, content = f"'{path}'", read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError(f"{source} is a spreadsheet or an archive. Save the table as CSV.")
     text = re.sub(r"\r\n?", "\n", decode(content, str(path)))
-    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if text.lstrip().startswith("<"):
         raise ModelError(f"{source} is HTML or XML, not a table. Save the table as CSV.")
     separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*", "", text), source, several)
@@ -146,15 +168,7 @@ def read_table(path: PathLike, several: bool = False) -> Table:
     if not widths:
         raise ModelError(f"{source} holds no numbers.")
     usual = widths.most_common(1)[0][0]
-    # A title may hold a number, but is not all numbers.
-    first = next(
-        at
-        for at, (_, cells) in enumerate(rows)
-        if _is_data(cells) and (_width(cells) >= usual or _NUMBER.fullmatch(cells[0]))
-    )
-    header = rows[first - 1][1] if first else None
-    if header and _width(header) < usual and (_width(header) == 1 or _is_data(header)):
-        header = None  # a title
+    header, first = _header(rows, usual)
     width = _width(header) if header else max(widths)
     for number, cells in rows[first:]:
         if _width(cells) > width:

@@ -19,6 +19,7 @@ SAVED = {
         "20\n", "20\n,\n"
     ).encode(),
     "title with semicolons": f"Run 12;\n;\n{SEMICOLONS}".encode(),
+    "units": CLEAN.replace("\n", "\nmin,(µm)\n", 1).encode(),
     "comment": f"# made on 2020-01-01\n{CLEAN}".encode(),
     "trailing separators": CLEAN.replace("\n", ",\n").encode(),
     "no header": CLEAN.partition("\n")[2].encode(),
@@ -40,6 +41,7 @@ def test_tables_as_people_save_them(saved, tmp_path):
         ("wait\n98,5\n7\n1,25\n", [98.5, 7, 1.25]),
         ("98,5\n7\n1,25\n", [98.5, 7, 1.25]),
         ("Cells\n" + "94,160\n89,167\n" * 50, [94, 89] * 50),
+        ('"94","160"\n"89","167"\n', [94, 89]),
         ("94,060\n89,167\n", [94.06, 89.167]),
         ("a,b\n1,2\n,3\nNA,4\n", [1, np.nan, np.nan]),
     ],
@@ -56,6 +58,7 @@ def test_one_column_or_two(text, first, tmp_path):
         (b"a,b\n1,5,2,5\n3,5,4,5\n", "decimal"),
         (b'a,b\n"1,200",2\n"3,400",4\n', "thousands"),
         (b"94,160\n89,167\n", "two whole numbers or one with a decimal comma"),
+        (b"wait\nabout 3\n4\n", "Line 2.*'about 3'"),
         (b"a,b\nx,y\n", "no numbers"),
         (b"PK\x03\x04", "spreadsheet"),
         (b"", "empty"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..distributions import BY_ANY_NAME, DISTRIBUTIONS, Distribution, frozen, prepared
-from ..errors import ModelError, suggest
+from ..errors import ModelError, suggest, warn
 from ..results import waits
 from ..results.stats import as_table
 from ..running.arguments import whole
@@ -85,6 +85,10 @@ def _column(data: Any, column: str | int | None, several: bool) -> np.ndarray:
         if table.has_header and len(numeric) > 1 and _counts_rows(table.numbers(numeric[0])):
             del numeric[0]
         column = next(iter(numeric), 0)
+        if table.has_header and len(numeric) > 1 + several:
+            warn(
+                f"The times are taken from column '{table.names[column]}'; `column` picks another."
+            )
     return table.numbers(column)
 
 
