@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ModelError, UnknownName, suggest, warn
+from .errors import ModelError, UnknownName, warn
 from .language.carriers import MODEL
 from .language.statements import joined
 from .results import plots, waits
@@ -158,29 +158,6 @@ class Model(RoadRunnerNames):
     def __contains__(self, name: object) -> bool:
         return name in self._blueprint.network.readable
 
-    def __getattr__(self, name: str) -> float:
-        if "_blueprint" not in vars(self):  # while it is being unpickled
-            raise AttributeError(name)
-        if (selection := self._selection_for(name)) in self:
-            return self[selection]
-        valid = (known for known in dir(self) if not known.startswith("_"))
-        raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        known = getattr(type(self), name, None)
-        if name in Model.__annotations__:
-            object.__setattr__(self, name, value)
-        elif isinstance(known, property) and known.fset and name not in self:
-            known.fset(self, value)
-        elif known is None:
-            self[self._selection_for(name)] = value
-        else:
-            advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
-            raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *filter(str.isidentifier, self._blueprint.network.readable)]
-
     def set_individuals(self, species: str, table: Any) -> None:
         """Start from these individuals: a row each, with columns for `age` and any properties.
 
@@ -237,13 +214,18 @@ class Model(RoadRunnerNames):
 
     def _advance(
         self,
-        grid: np.ndarray,
+        span: tuple[Any, ...],
         selections: Selections,
-        every_firing: bool,
+        variable_steps: bool,
         seed: int | None,
         method: str,
         log: bool,
     ) -> NamedArray:
+        start, end, points, steps, times = span
+        if isinstance(points, list | tuple) and selections is None:  # as tellurium allows
+            points, selections = None, points
+        every_firing = variable_steps and points is None and steps is None and times is None
+        grid = time_grid(start, end, 2 if every_firing else points, steps, times)
         self._blueprint.method_code(method)
         if selections is not None:
             self._selections = self._blueprint.selections(selections)
@@ -274,12 +256,8 @@ class Model(RoadRunnerNames):
         `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
         `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
         """
-        if isinstance(points, list | tuple) and selections is None:
-            points, selections = None, points
-        if self._variable_steps and points is None and steps is None and times is None:
-            return self.gillespie(start, end, None, selections, seed=seed, method=method, log=log)
-        grid = time_grid(start, end, points, steps, times)
-        return self._advance(grid, selections, False, seed, method, log)
+        grid = start, end, points, steps, times
+        return self._advance(grid, selections, self._variable_steps, seed, method, log)
 
     def gillespie(
         self,
@@ -295,11 +273,9 @@ class Model(RoadRunnerNames):
         log: bool = False,
     ) -> NamedArray:
         """As `simulate`; but without points there is a row per firing, and one at each end."""
-        if isinstance(points, list | tuple) and selections is None:
-            points, selections = None, points
-        every_firing = points is None and steps is None and times is None
-        grid = time_grid(start, end, 2 if every_firing else points, steps, times)
-        return self._advance(grid, selections, every_firing, seed, method, log)
+        return self._advance(
+            (start, end, points, steps, times), selections, True, seed, method, log
+        )
 
     def ensemble(
         self,

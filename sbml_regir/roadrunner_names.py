@@ -1,5 +1,7 @@
 """RoadRunner's further names for what a model offers, so that tellurium scripts run as they are."""
 
+import functools
+import inspect
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,7 +64,37 @@ def _checked(key: str) -> str:
     return key
 
 
+@functools.cache
+def _fields(kind: type) -> set[str]:
+    return {name for base in kind.__mro__ for name in inspect.get_annotations(base)}
+
+
 class RoadRunnerNames:
+    """Attributes other than the fields that a subclass annotates are values of the model."""
+
+    def __getattr__(self: Any, name: str) -> float:
+        if "_blueprint" not in vars(self):  # while it is being unpickled
+            raise AttributeError(name)
+        if (selection := self._selection_for(name)) in self:
+            return self[selection]
+        valid = (known for known in dir(self) if not known.startswith("_"))
+        raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
+
+    def __setattr__(self: Any, name: str, value: Any) -> None:
+        known = getattr(type(self), name, None)
+        if name in _fields(type(self)):
+            object.__setattr__(self, name, value)
+        elif isinstance(known, property) and known.fset and name not in self:
+            known.fset(self, value)
+        elif known is None:
+            self[self._selection_for(name)] = value
+        else:
+            advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
+            raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
+
+    def __dir__(self: Any) -> list[str]:
+        return [*object.__dir__(self), *filter(str.isidentifier, self._blueprint.network.readable)]
+
     def _selection_for(self: Any, attribute: str) -> str:
         """`S` and `S_conc` stand for a concentration, and `S_amt` for an amount."""
         species = self._blueprint.network.species
