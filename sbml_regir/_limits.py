@@ -16,7 +16,7 @@ class Limits:
     """Nesting of one formula, or of XML elements."""
     expansion: float = 200_000
     """Terms of one formula with its functions written out; elements of flattened submodels."""
-    individuals: float = 20e6
+    individuals: float = 10e6
     """Individuals of one species, and delayed reactions or events under way."""
     firings: float = 1e9
     """Firings, rejected proposals and integration steps in one run."""

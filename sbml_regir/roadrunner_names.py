@@ -1,8 +1,7 @@
 """RoadRunner's further names for what a model offers, so that tellurium scripts run as they are."""
 
-import functools
 import inspect
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -64,13 +63,13 @@ def _checked(key: str) -> str:
     return key
 
 
-@functools.cache
-def _fields(kind: type) -> set[str]:
-    return {name for base in kind.__mro__ for name in inspect.get_annotations(base)}
-
-
 class RoadRunnerNames:
     """Attributes other than the fields that a subclass annotates are values of the model."""
+
+    _fields: ClassVar[frozenset[str]] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        cls._fields |= frozenset(inspect.get_annotations(cls))
 
     def __getattr__(self: Any, name: str) -> float:
         if "_blueprint" not in vars(self):  # while it is being unpickled
@@ -82,7 +81,7 @@ class RoadRunnerNames:
 
     def __setattr__(self: Any, name: str, value: Any) -> None:
         known = getattr(type(self), name, None)
-        if name in _fields(type(self)):
+        if name in self._fields:
             object.__setattr__(self, name, value)
         elif isinstance(known, property) and known.fset and name not in self:
             known.fset(self, value)

@@ -1,6 +1,5 @@
 """Formulas in statements, as far as they can be handled without knowing the model."""
 
-import itertools
 import re
 from collections.abc import Callable
 
@@ -12,7 +11,6 @@ WHO = rf"{NAME}(?: ?\[ ?[0-9]{{1,6}} ?\])?"
 """A species, or one of its copies in a reaction."""
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
-_SIGNS_PER_LEVEL = 25
 _TOKEN = re.compile(
     rf"(?P<number>{NUMBER})|(?P<trait>{WHO}\.{NAME})|(?P<function>{NAME}(?= ?\())|(?P<name>{NAME})"
     r"|(?P<sign>[-+*/^%(),<>=!&|])|(?P<other>\S)"
@@ -26,12 +24,24 @@ def tokens(formula: str) -> list[tuple[str, str]]:
 
 def check_size(formula: str, subject: str) -> None:
     """Refuse a formula that would exhaust the stack of libsbml's parser."""
-    signs = re.findall(r"[-/^!%()]", formula)
-    depths = itertools.accumulate((sign == "(") - (sign == ")") for sign in signs)
-    # Each other sign may nest too. Their exact depth is checked once the formula is parsed.
-    depth = max(*depths, len(signs) / _SIGNS_PER_LEVEL, 0)
-    limits.check("formula_depth", depth, f"The nesting of {subject}")
-    limits.check("expansion", len(tokens(formula)), f"The length of {subject}")
+    levels, deepest = [(0, 0)], 0  # per open bracket: the depth of its sum, and of its last term
+    for sign in re.findall(r"(?<![0-9][eE])[-+]|[/^!%(),]", formula):
+        of_sum, of_term = levels[-1]
+        if sign == "(":
+            levels.append((of_term + 1, of_term + 1))
+        elif sign == ")":
+            del levels[max(len(levels) - 1, 1) :]
+        elif sign == ",":
+            levels[-1] = (levels[-2][1] + 1,) * 2 if len(levels) > 1 else (0, 0)
+        elif sign in "+-":
+            levels[-1] = (of_sum + (sign == "-"),) * 2
+        else:
+            levels[-1] = of_sum, of_term + 1
+        deepest = max(deepest, levels[-1][1])
+    # This is an estimate; the exact depth is checked once the formula is parsed.
+    limits.check("formula_depth", deepest / 2, f"The nesting of {subject}")
+    # The parser's time grows with the square of the length.
+    limits.check("expansion", 10 * len(tokens(formula)), f"Ten times the length of {subject}")
 
 
 def checked(formula: str) -> str:

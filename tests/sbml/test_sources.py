@@ -119,7 +119,7 @@ DEEP = "<apply><abs/>" * 50_000 + "<cn>1</cn>" + "</apply>" * 50_000
         ("file_bytes", 1e5, archive(model=" " * 10**7)),
         ("formula_depth", None, sbml("y := k; k = 1").replace("<ci> k </ci>", DEEP)),
         ("formula_depth", None, "y := " + "abs(" * 50_000 + "1" + ")" * 50_000 + "\n"),
-        ("formula_depth", None, "y := 1" + " - k" * 50_000 + "\n"),
+        ("formula_depth", None, "y := 1" + " - k" * 9000 + "\n"),
         ("expansion", 2000, doubling(40)),
         (
             "expansion",
