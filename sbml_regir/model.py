@@ -146,7 +146,8 @@ class Model(RoadRunnerNames):
         else:
             species = network.species.get(variable)
             moves = variable in network.rate_rules or (species and not species.fixed)
-            values.put(values.state if moves else values.parameters, name, number)
+            if not (moves and self._path.begun):
+                values.put(values.state if moves else values.parameters, name, number)
             if self._path.begun:
                 self._path.write(name, number)
                 self._warn_once(self._path.run.surprises())
@@ -300,9 +301,8 @@ class Model(RoadRunnerNames):
         one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
         bar appears after a second, unless `progress` says otherwise.
         """
-        blueprint, begun = self._blueprint, self._path.begun
+        blueprint, origin = self._blueprint, self._values.now()
         names = self._selections if selections is None else blueprint.selections(selections)
-        origin = self._values.after_reset() if begun else self._values.now()
         grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
         seed = self._seed if seed is None and self._seed_is_fresh else seed_or_new(seed)
         batch = Batch(blueprint, origin, grid, names, seed, method, runs, bool(summary))
@@ -386,6 +386,10 @@ class Model(RoadRunnerNames):
 
     def _with(self, values: dict[str, float], begun: bool) -> str:
         writable = self._blueprint.network.writable
+        lost = ["the table of initial individuals"] * bool(self._values.individuals)
+        lost += ["products that are under way in a delay"] * (begun and self._path.has_pending())
+        if lost:
+            warn(f"SBML holds counts alone, so the text lacks {' and '.join(lost)}.")
         if not (values or begun):
             return self._blueprint.text
         changed = {writable[name][0] for name in values}

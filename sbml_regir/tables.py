@@ -171,6 +171,11 @@ def read_table(path: PathLike, several: bool = False) -> Table:
     header, first = _header(rows, usual)
     width = _width(header) if header else max(widths)
     for number, cells in rows[first:]:
+        if separator == " " and len(cells) < usual:
+            raise ModelError(
+                f"Line {number} of {source} lacks a cell, and spaces do not show which. Write NA "
+                "for a missing value."
+            )
         if _width(cells) > width:
             raise ModelError(
                 f"Line {number} of {source} has {_width(cells)} cells, but its header has {width}. "
@@ -184,14 +189,33 @@ def read_table(path: PathLike, several: bool = False) -> Table:
     return Table(source, names, rows[first:], header is not None, decimal)
 
 
+def as_numbers(values: Any, what: str) -> np.ndarray:
+    """An array in which masked values are NaN."""
+    try:
+        array = np.ma.asarray(values)
+        if array.dtype.kind not in "mM":  # durations would turn into nanoseconds
+            return np.ma.filled(array.astype(float), np.nan)
+    except (TypeError, ValueError):
+        pass
+    raise ModelError(f"{what} must be plain numbers, in the model's units.")
+
+
 def as_table(data: Any, several: bool = False) -> Table:
     """From a path, a dict of columns, a data frame, a structured array or a named array."""
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         return read_table(data, several)
+    if getattr(getattr(data, "index", None), "name", None) is not None:
+        data = data.reset_index()  # a named index of a frame is one of its columns
     names = getattr(data, "colnames", None) or getattr(getattr(data, "dtype", None), "names", None)
     if names is None and not hasattr(data, "keys"):
         raise ModelError("Give the data as a path, a dict of columns, a data frame or a result.")
-    columns = {str(name): np.asarray(data[name]).ravel().tolist() for name in names or data.keys()}
+    arrays = {str(name): np.ma.asarray(data[name]).ravel() for name in names or data.keys()}
+    columns = {
+        name: (
+            as_numbers(array, f"The values of '{name}'") if array.dtype.kind in "mM" else array
+        ).tolist()
+        for name, array in arrays.items()
+    }
     if len({len(values) for values in columns.values()}) != 1:
         raise ModelError("The columns of the data must have one length.")
     rows = [[str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]

@@ -59,6 +59,7 @@ def test_one_column_or_two(text, first, tmp_path):
         (b'a,b\n"1,200",2\n"3,400",4\n', "thousands"),
         (b"94,160\n89,167\n", "two whole numbers or one with a decimal comma"),
         (b"wait\nabout 3\n4\n", "Line 2.*'about 3'"),
+        (b"t A B\n0 9 0\n1   4\n2 3 6\n", "Line 3.*lacks a cell"),
         (b"a,b\nx,y\n", "no numbers"),
         (b"PK\x03\x04", "spreadsheet"),
         (b"", "empty"),

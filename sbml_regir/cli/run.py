@@ -48,6 +48,8 @@ def execute(arguments: argparse.Namespace) -> int:
     common.check_outputs(arguments, arguments.model)
     if arguments.compare and (arguments.output or "").lower().endswith(".npz"):
         raise ModelError("--compare writes CSV; choose an output that does not end in .npz.")
+    if (arguments.output or "").lower().endswith((".xlsx", ".xls", ".tsv", ".png", ".pdf", ".svg")):
+        raise ModelError("--output writes CSV, or saved results to .npz; --plot draws pictures.")
     model = common.load_model(arguments.model, arguments)
     if arguments.select:
         names = [name.strip() for group in arguments.select for name in group.split(",")]

@@ -164,7 +164,7 @@ class ClockPlanner:
             ]
             clock.own = _unless_one(Mul(*own))
             pace = base * Mul(*(part for part in factors(speed) if part not in own))
-            if clock.kind == PROGRESS or varies(pace) & Varies.IN_RUN:
+            if clock.kind == AGE and varies(pace) & Varies.IN_RUN:  # it may be NaN while blocked
                 pace = when(clock.way.gate(clock.carrier and clock.carrier[0]), pace)
             clock.pace = self._slots.simplified(pace)
             if varies(Mul(*own)) & Varies.SMOOTHLY:
@@ -291,7 +291,7 @@ class ClockPlanner:
             "weight": module.value(clock.weight),
             "joint": module.bounded(clock.joint),
             "appeal": module.value(clock.appeal),
-            "prefer": module.bounded(clock.prefer),
+            "prefer": module.bounded(clock.prefer, Varies.INDIVIDUAL),
             "options": [module.value(option) for option in clock.options],
             "inputs": slots.read_by(*self.stored(clock)),
             "partner": clock.partner.index if clock.partner else -1,

@@ -19,7 +19,7 @@ from ..native.structs import Arena
 from .choice import chooser
 from .code import DECLARATIONS, Code, constant, lower
 from .ranges import RangeCode
-from .slots import Slots
+from .slots import RANGED, Slots, Varies
 
 _ENGINE = {"past": history.past, "past_range": history.past_range, "draw": draws.draw}
 _machine_code = functools.lru_cache(maxsize=32)(MachineCode)
@@ -37,27 +37,29 @@ class Module:
     def __init__(self, slots: Slots) -> None:
         self._slots = slots
         self._functions: dict[str, str] = {}
-        self._pending: dict[tuple[Expr, bool], Pending] = {}
+        self._pending: dict[tuple[Expr, Varies], Pending] = {}
         self._formulas: dict[Pending, Formula] = {}
         self._choosers: dict[str, str] = {}
         self._arena = Arena()
 
     def value(self, expr: Expr | None) -> Pending | None:
-        return None if expr is None else self._add(expr, False)
+        return None if expr is None else self._add(expr, Varies.NEVER)
 
-    def range(self, expr: Expr) -> Pending | None:
-        """The formula's range; None if it reads nothing that has one."""
-        return self._add(expr, True) if self._slots.has_range(expr) else None
+    def range(self, expr: Expr, over: Varies = RANGED) -> Pending | None:
+        """The formula's range over what varies in these ways; None if it reads nothing such."""
+        return self._add(expr, over) if self._slots.varies(expr) & over else None
 
-    def bounded(self, expr: Expr | None) -> dict[str, Pending | None] | None:
-        return None if expr is None else {"value": self.value(expr), "range": self.range(expr)}
+    def bounded(self, expr: Expr | None, over: Varies = RANGED) -> dict[str, Pending | None] | None:
+        return (
+            None if expr is None else {"value": self.value(expr), "range": self.range(expr, over)}
+        )
 
-    def _add(self, expr: Expr, as_range: bool) -> Pending:
-        if (expr, as_range) not in self._pending:
-            self._pending[expr, as_range] = self._emit(expr, as_range)
-        return self._pending[expr, as_range]
+    def _add(self, expr: Expr, over: Varies) -> Pending:
+        if (expr, over) not in self._pending:
+            self._pending[expr, over] = self._emit(expr, over)
+        return self._pending[expr, over]
 
-    def _emit(self, expr: Expr, as_range: bool) -> Pending:
+    def _emit(self, expr: Expr, over: Varies) -> Pending:
         operands: list[int] = []
 
         def operand(bits: int, kind: str = "i64") -> str:
@@ -73,8 +75,8 @@ class Module:
             lambda value: operand(struct.unpack("q", struct.pack("d", value))[0], "double"),
         )
         code.engine_call = engine_call
-        if as_range:
-            low, result = lower(expr, RangeCode(code, self._slots.has_range))
+        if over:
+            low, result = lower(expr, RangeCode(code, lambda s: bool(self._slots.varies(s) & over)))
             code.store(low, LOW)
         else:
             result = lower(expr, code)

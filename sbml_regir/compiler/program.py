@@ -290,18 +290,14 @@ class _Compiler:
     def _continuous(self) -> Plan:
         slots, module = self.slots, self.module
         smooth = [c.index for c in self.clocks if self.planner.timing.is_continuous(c)]
-        driven = [
-            slots.varies(rate) & Varies.TIME
-            and not any(is_op(node, "past") for node in formula.nodes(rate))
-            for rate in self.flows.values()
-        ]
+        driven = [_may_pulse(slots, rate) for rate in self.flows.values()]
         return {
             "continuous": bool(smooth or self.flows or slots.switches),
             "smooth_clocks": smooth,
             "flows": self._assignments(self.flows.items()),
             "driven": [
-                module.range(rate) if by_time else None
-                for rate, by_time in zip(self.flows.values(), driven, strict=True)
+                module.range(rate) if watched else None
+                for rate, watched in zip(self.flows.values(), driven, strict=True)
             ],
             "switches": [
                 {"slot": slots.of(symbol), "formula": module.bounded(expr)}
@@ -359,6 +355,14 @@ class _Compiler:
             max((len(channel.way.parts) for channel in planner.channels), default=0),
             module,
         )
+
+
+def _may_pulse(slots: Slots, rate: Expr) -> bool:
+    """Whether a rate is more than a polynomial of time and integrated variables."""
+    found = formula.nodes(rate)
+    curved = (n for n in found if isinstance(n, formula.Op) or (n.is_Pow and n.exp < 0))
+    moves = any(slots.varies(n) & Varies.SMOOTHLY and not is_op(n, "shared") for n in curved)
+    return moves and not any(is_op(node, "past") for node in found)
 
 
 def _describe(channel: ChannelPlan) -> ChannelInfo:

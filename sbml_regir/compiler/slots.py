@@ -24,6 +24,10 @@ class Varies(IntFlag):
     IN_RUN = FIRING | TIME | FLOW | DRAW
 
 
+RANGED = Varies.SMOOTHLY | Varies.INDIVIDUAL
+"""What has bounds in the two slots after its value."""
+
+
 class Slots:
     def __init__(self, network: Network, changed: set[str]) -> None:
         """`changed` are the species whose counts reactions change."""
@@ -81,7 +85,7 @@ class Slots:
         return fold(expr, combine, self._varies)
 
     def has_range(self, expr: Expr) -> bool:
-        return bool(self.varies(expr) & (Varies.SMOOTHLY | Varies.INDIVIDUAL))
+        return bool(self.varies(expr) & RANGED)
 
     def with_switches(self, expr: Expr, inputs: Varies, past: bool = False) -> Expr:
         """Replace each outermost jump that moves with time, and reads no more than `inputs`.

@@ -136,6 +136,7 @@ class Way:
         self._inputs = inputs
         donors = {d for out in self.outputs for d in self.sources(out).values() if d is not None}
         needed = {*reaction.involved, *donors, *(who for who in inputs if who not in self.stays)}
+        needed |= {out.identity for out in self.outputs if out.identity}
         parents = {self.parent(out) for out in self.outputs}
         self.parts = [who for who in inputs if who in needed or who in parents]
         self.optional = set(self.parts) - needed

@@ -7,7 +7,7 @@ from ..native import inline, kernel
 from . import heap, partners, rejection, schedule, tree
 from .basics import copy, enclose, evaluate, fail, is_rate, set_options
 from .carriers import axis, own_of, shape_of, weight_of
-from .layout import AGE, FROZEN, PROGRESS, QUEUE, REGIR, Clock, State, Status
+from .layout import AGE, FROZEN, PROGRESS, QUEUE, RECOUNT, REGIR, Clock, State, Status
 from .participants import is_taken, show_carrier, show_picks, show_ranges
 
 _MOST_PROPOSALS = 8.0
@@ -140,6 +140,10 @@ def highest_joint(s: State, c: Clock) -> float:
 
 @kernel
 def _measure_joint(s: State, c: Clock) -> None:
+    for part in s.channels[c.channel].parts:
+        if s.pools[part.pool].size == 0 and not part.optional:  # and a range over nobody is void
+            c.joint_high = c.factor = 0.0
+            return
     low, high = enclose(s, c.joint)
     # A negative weight must get its proposals too, or the error in it would never show.
     c.joint_high = high if low >= 0.0 or not c.joint.range.code else max(-low, high)
@@ -169,8 +173,6 @@ def measure(s: State, c: Clock) -> None:
         _measure_joint(s, c)
     if c.size == 0 and c.pace.range.code:  # a range over nobody means nothing
         c.pace_low = c.pace_high = 0.0
-    if c.size == 0 and c.joint.range.code:
-        c.joint_high = c.factor = 0.0
 
 
 @kernel
@@ -240,11 +242,14 @@ def rebuild(s: State, c: Clock) -> None:
         return
     _choose_method(s, c)
     measure(s, c)
-    c.cap, c.asleep, c.stale = 0.0, True, c.size
+    c.cap, c.asleep, c.stale = 0.0, True, RECOUNT
     rejection.next_lots(s, c)
     heap.clear(c.heap)
     heap.change(s.agenda, c.index, math.inf)
     s.x[c.rate_slot] = 0.0
+    if c.rings and not s.choose:  # it may be scheduled from now on
+        s.rate[c.channel] = 0.0
+        tree.put(s.tree, c.channel, 0.0)
     if rejection.uses_tree(c) and not c.scheduled:
         tree.reserve(c.tree, 0, c.size)
     c.choice.capacity = 0
@@ -265,7 +270,7 @@ def renew(s: State, c: Clock) -> None:
 @kernel
 def reset(s: State, c: Clock) -> None:
     """Make the clock ready for a run's first individuals."""
-    c.size = c.proposals = 0
+    c.size = c.proposals = c.stuck = 0
     c.scheduled, c.margin = False, 0.05
     c.progress, c.progress_time, c.pace_high = 0.0, s.time, 0.0
     c.joint_high = c.factor = 1.0

@@ -11,7 +11,7 @@ from .firing import refresh_all
 from .flows import reset_flows
 from .history import remember
 from .lanes import Lanes, take_round
-from .layout import BIRTH, FROZEN, PROGRESS, START, TIME, State, Status
+from .layout import BIRTH, FROZEN, PROGRESS, RECOUNT, START, TIME, State, Status
 from .output import write_row
 from .participants import empty_meetings, measure_ranges
 from .windows import update_switches
@@ -53,8 +53,6 @@ def _clear(s: State) -> None:
     for table in s.meetings:
         table.used, table.most = 0, 0.0
         empty_meetings(table, 16)
-    for event in s.events:
-        event.on = event.initially
     for pool in s.pools:
         pool.size = 0
         measure_ranges(pool)
@@ -74,8 +72,8 @@ def rebuild(s: State) -> int:
 
 
 @export
-def begin(s: State) -> int:
-    """The second half: whole counts, individuals, and the events of the first instant."""
+def begin(s: State, time: float) -> int:
+    """The second half: whole counts, individuals, and the events of the first instant, `time`."""
     _clear(s)
     for slot in s.counted:
         s.x[slot] = floor(s.x[slot] + 0.5) if abs(s.x[slot]) < 2.0**52 else s.x[slot]
@@ -84,6 +82,10 @@ def begin(s: State) -> int:
         s.x[assignment.slot] = evaluate(s, assignment.value)
     for history in s.histories:
         remember(s, history, -math.inf)
+    update_switches(s)
+    for event in s.events:  # SBML defines triggers at time 0; one that has risen since, fires
+        event.on = event.initially and evaluate(s, event.trigger) != 0.0
+    s.time = s.x[TIME] = s.x[START] = time
     reset_flows(s)
     update_switches(s)
     for index in range(len(s.pools)):
@@ -123,6 +125,7 @@ def shift_time(s: State, time: float) -> int:
     by = time - s.time
     s.time = s.x[TIME] = time
     s.x[START] += by
+    s.step_end = -math.inf
     for n in range(s.transit.size):
         s.transit.keys[n] += by
         at = s.transit.owners[n] * s.cargo_width
@@ -143,7 +146,7 @@ def shift_time(s: State, time: float) -> int:
             c.data[i * c.stride] += by
         for n in range(c.heap.size if c.kind != PROGRESS else 0):
             c.heap.keys[n] += by
-        c.stale = c.size
+        c.stale = RECOUNT
     return absorb(s)
 
 
@@ -176,8 +179,7 @@ def _advance_runs(s: State, in_lane: bool) -> None:
             s.next_row, s.in_lane = 0, in_lane
             s.pause_at -= len(s.initial)
             initial_values(s)
-            if begin(s) == 0 and s.grid[0] != 0.0:
-                shift_time(s, s.grid[0])
+            begin(s, s.grid[0])
         loop.run(s)
         if s.status == Status.DONE.value and s.run < s.last_run:
             s.status, s.started = 0, False

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..native import kernel
-from .basics import evaluate, fail, just_after
+from .basics import evaluate, fail, just_after, polynomial, polynomial_range
 from .history import remember
 from .layout import LOW, START, TIME, State, Status
 
@@ -186,23 +186,47 @@ def _implicit_step(s: State, h: float) -> float:
 
 
 @kernel
+def _spread(s: State, n: int, h: float, a: float, b: float) -> float:
+    """The width of a rate's range between two shares of the step that is being tried."""
+    s.x[TIME + 1], s.x[TIME + 2] = s.time + a * h, s.time + b * h
+    for m in range(len(s.flows)):
+        slot = s.flows[m].slot
+        s.x[slot + 1], s.x[slot + 2] = polynomial_range(s.polynomials, 5 * m, a, b)
+    return evaluate(s, s.driven[n]) - s.x[LOW]
+
+
+@kernel
+def _sampled_spread(s: State, n: int, h: float) -> float:
+    low = high = s.work[n]
+    for node in (0.2, 0.3, 0.8, 1.0):
+        s.x[TIME] = s.time + node * h
+        for m in range(len(s.flows)):
+            s.x[s.flows[m].slot] = polynomial(s.polynomials, 5 * m, node)
+        value = evaluate(s, s.flows[n].value)
+        low, high = min(low, value), max(high, value)
+    return high - low
+
+
+@kernel
 def _hides_a_pulse(s: State, h: float) -> bool:
-    """Whether a rate's range over the step is far wider than its samples show."""
+    """Whether a rate's range over the step is far wider than its samples show.
+
+    Interval arithmetic overestimates too. But that excess halves with the interval, whereas a
+    pulse keeps its height in the half that holds it.
+    """
     for n in range(len(s.flows)):
-        slot = s.flows[n].slot
-        s.x[slot] = s.x[slot + 1] = s.x[slot + 2] = s.polynomials[5 * n]
-    for n in range(len(s.flows)):
-        if s.driven[n].code:
-            low = high = s.work[n]
-            for node in (0.2, 0.3, 0.8, 1.0):
-                s.x[TIME] = s.time + node * h
-                value = evaluate(s, s.flows[n].value)
-                low, high = min(low, value), max(high, value)
-            s.x[TIME + 1], s.x[TIME + 2] = s.time, s.time + h
-            unseen = evaluate(s, s.driven[n]) - s.x[LOW] - 3.0 * (high - low)
-            if unseen < math.inf and h * unseen > 1e-5 * max(
-                abs(s.x[s.flows[n].slot]), s.magnitudes[n]
-            ):
+        whole = _spread(s, n, h, 0.0, 1.0) if s.driven[n].code else 0.0
+        harmless = 1e-5 * max(abs(s.polynomials[5 * n]), s.magnitudes[n]) / h
+        if harmless < whole < math.inf:
+            floor = max(harmless + 3.0 * _sampled_spread(s, n, h), 0.1 * whole)
+            start, length, width = 0.0, 1.0, whole
+            while width > floor and length > 0.01:
+                length *= 0.5
+                width = _spread(s, n, h, start, start + length)
+                second = _spread(s, n, h, start + length, start + 2.0 * length)
+                if second > width:
+                    start, width = start + length, second
+            if width > floor:
                 return True
     return False
 
@@ -215,13 +239,15 @@ def reset_flows(s: State) -> None:
     s.magnitudes.resize(count)
     for n in range(count):
         s.magnitudes[n] = abs(s.x[s.flows[n].slot]) or 1e-8
-    s.step, s.stiffness = 1e-3, 0
+    s.step, s.stiffness, s.step_end = 1e-3, 0, -math.inf
 
 
 @kernel
 def take_step(s: State) -> None:
     """Integrate one step from now. Its length does not depend on the output grid."""
     count, now, h = len(s.flows), s.time, s.step
+    if now < s.step_end:  # the last step was cut short, so a longer one would be of no use
+        h = min(h, s.step_length)
     s.restep = True
     _slopes(s, 0, now)
     for n in range(count):
@@ -244,7 +270,7 @@ def take_step(s: State) -> None:
         if error <= 1.0 or h <= 2.0 * shortest:
             if error == math.inf:
                 fail(s, Status.BAD_FLOW, s.flows[0].slot, math.inf)
-            s.step = min(h * scale, 1e300)
+            s.step = min(h * scale, 1.0 + 2.0 * (now + h - s.x[START]))
             break
         h *= scale
     s.step_start, s.step_length, s.step_end, s.restep = now, h, now + h, False

@@ -25,6 +25,8 @@ ID, PARENT, BIRTH, FIRST_PROPERTY = range(4)
 AUTO, REGIR, QUEUE = range(3)
 AGE, PROGRESS, FROZEN = range(3)
 VALUE, MEAN, STD, MIN, MAX, SUM = range(6)
+RECOUNT = 1 << 40
+"""A value of `Clock.stale` at which its extremes are found anew, whatever its size."""
 FIRING_FIELDS = ("time", "channel", "wait", "second_wait", "delay")
 """A row of the firing log; the participants' ids follow."""
 MOVE_FIELDS = ("time", "firing", "id", "parent", "pool", "sign")
@@ -55,6 +57,7 @@ class Status(IntEnum):
     TOO_MANY_PENDING = 19
     TOO_LONG_CASCADE = 20
     TOO_LARGE_RESULT = 21
+    OVERDUE = 22
 
 
 class Formula(Struct):
@@ -294,6 +297,8 @@ class Clock(Struct):
     tried: int
     wasted: int
     misses: int
+    stuck: int
+    stuck_at: float
     watched: Vector[int]
     progress: float
     progress_time: float
@@ -405,7 +410,7 @@ class State(Struct):
     switches: Table[Switch]
     smooth_clocks: Table[int]
     driven: Table[Formula]
-    """Per flow, the range of its rate over time alone; absent if it does not read time."""
+    """Per flow, the range of its rate; absent if that cannot hold a pulse."""
     reopen: bool
     restep: bool
     span: float

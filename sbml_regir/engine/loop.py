@@ -19,6 +19,9 @@ from .partners import pick_partner
 from .sprint import sprint
 from .windows import open_window, update_switches
 
+_STUCK = 1_000_000
+"""Failed attempts at one instant from which a carrier is taken to have no way out."""
+
 
 @kernel
 def _missed(s: State, c: Clock) -> None:
@@ -110,6 +113,9 @@ def _ring(s: State, c: Clock) -> bool:
             return True
         else:
             schedule.plan(s, c, i)
+            c.stuck, c.stuck_at = c.stuck + 1 if s.time == c.stuck_at else 0, s.time
+            if c.stuck > _STUCK + c.size:
+                fail(s, Status.OVERDUE, c.channel, 0.0)
     schedule.announce(s, c)
     return False
 

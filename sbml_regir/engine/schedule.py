@@ -135,8 +135,10 @@ def _integral_reaches(s: State, c: Clock, key: float) -> float:
     low, high = s.time, s.step_end
     if polynomial(s.polynomials, 5 * at, 1.0) < key:
         return math.inf
-    for _ in range(60):
+    while True:
         middle = 0.5 * (low + high)
+        if not low < middle < high:
+            break
         if polynomial(s.polynomials, 5 * at, (middle - s.step_start) / s.step_length) < key:
             low = middle
         else:

@@ -144,7 +144,8 @@ def _timing(kind: str, text: str) -> dict[str, str]:
             raise ModelError("It needs at least two quantiles, as in empirical(0.5, 1, 3).")
         fields["quantiles"] = ", ".join(quantiles)
     elif quantiles:
-        raise ModelError(f"Options need their names, as in {valid[0]}={quantiles[0]}.")
+        example = "shape=2.5" if len(fields) > 1 else f"{valid[0]}={quantiles[0]}"
+        raise ModelError(f"Options need their names, and numbers a decimal point, as in {example}.")
     _check_required(kind, distribution, fields)
     return fields
 

@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import numbers
 import warnings
 from dataclasses import dataclass, field
 from typing import Any
@@ -101,6 +102,8 @@ class _Runs:
 
     def save(self, path: PathLike) -> None:
         """Write it to a file that `sbml_regir.load_results` reads."""
+        if str(path).lower().endswith((".csv", ".tsv", ".xlsx")):
+            raise ModelError("`save` writes a .npz file. For a table, use to_frame().to_csv(path).")
         keys = ("colnames", "runs", "seed", "method", "sbml", "settings", "versions")
         about = {"kind": type(self).__name__.lower()} | {key: getattr(self, key) for key in keys}
         tables = {f"individuals.{name}": rows for name, rows in self._individuals.items()}
@@ -125,8 +128,8 @@ class Ensemble(_Runs):
         return named_array(self.values[index].copy(), self.colnames)
 
     def quantile(self, q: float) -> NamedArray:
-        if not 0 <= q <= 1:
-            raise ModelError(f"A quantile lies between 0 and 1, not at {q}.")
+        if not (isinstance(q, numbers.Real) and 0 <= float(q) <= 1):
+            raise ModelError(f"A quantile is one number between 0 and 1, not {q!r}.")
         values = np.quantile(self.values, q, axis=0)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             for at in (at for at, name in enumerate(self.colnames) if "(" in name):

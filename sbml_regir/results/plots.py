@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError
+from ..errors import ModelError, suggest
 from ..files import PathLike, check_writable, written_whole
+from ..tables import as_numbers
 from .arrays import is_time
 
 _DASHES = ("-", "--", ":", "-.")
 _LEGEND_ROWS = 16
 _OPEN = "sbml_regir, open"
 """Marks axes that were drawn with show=False, so that the next plot joins them."""
+_OPTIONS = ("title", "xlabel", "ylabel", "xlim", "ylim", "color", "alpha", "linewidth", "savefig")
 _WITHOUT_EFFECT = ("tag", "tags", "mode", "showlegend")
 """Options of tellurium's other plotting engines."""
 
@@ -94,6 +96,8 @@ def _add(ax: Any, curves: Sequence[Curve], style: Mapping[str, Any]) -> dict[str
     """Draw the curves, each in the colour that its label has. Returns a line per label."""
     from matplotlib import cbook, lines
 
+    for key in (key for key in style if not hasattr(lines.Line2D, f"set_{key}")):
+        raise ModelError(f"Unknown plot option '{key}'. {suggest(key, _OPTIONS)}")
     by_label = {line.get_label(): line for line in ax.lines}
     order = {label: n for n, label in enumerate(by_label)}
     for curve in curves:
@@ -181,7 +185,7 @@ def draw_course(
     **options: Any,
 ) -> Any:
     """Draw one run. As in tellurium, the first column is the x axis unless another is time."""
-    values = np.asarray(result, dtype=float)
+    values = as_numbers(result, "The values to plot")
     if values.ndim != 2 or values.shape[1] != len(names):
         raise ModelError(f"Cannot plot an array of shape {values.shape} as columns {list(names)}.")
     across = next((n for n, name in enumerate(names) if is_time(name)), 0)

@@ -18,6 +18,8 @@ class Expected:
     unit: Any
     """A frozen scipy distribution; None for a fixed wait."""
     rate: float | None
+    running: int
+    """Waits that have not ended. They are the longer ones, so the logged ones are short."""
 
 
 def draw_densities(
@@ -54,4 +56,6 @@ def draw(reaction: str, waits: np.ndarray, expected: Expected | None, **options:
         label = f"{expected.label}, scaled to the logged median"
         scaled[label] = expected.unit, median / np.median(waits)
     label = f"{len(waits):,} logged waits"
+    if expected and expected.running > 0.01 * len(waits):
+        label += f" (too short: {expected.running:,} more have not ended)"
     return draw_densities(waits, label, scaled, **{"title": reaction, **options})

@@ -22,6 +22,8 @@ _OF_REACTION = {
     "exact sampling needs. Check it for a division by zero, or cap it with min(..., LARGEST).",
     Status.ABOVE_BOUND: "the rate of reaction '{name}' was found above its bound, so the run "
     "would not be exact. This is a fault of sbml_regir; please report it with the model.",
+    Status.OVERDUE: "a wait of reaction '{name}' has reached its longest length, but `weight` or "
+    "`prefer` does not let it end. Use a distribution without a longest wait, such as a gamma.",
     Status.TIES: "the empirical wait of reaction '{name}' has equal quantiles, where it has no "
     "hazard to thin or weigh. Make the quantiles rise strictly, or use clock=progress without "
     "weights under method='auto'.",

@@ -52,7 +52,7 @@ class Path:
         if self.begun:
             return self.run
         run = Path(self.run.blueprint, self._start, self.seed).run
-        run.call(entries.begin)
+        run.call(entries.begin, 0.0)
         return run
 
     def read(self, selections: list[str]) -> list[float]:
@@ -100,7 +100,7 @@ class Path:
         state.method, state.began_at = code, state.steps
         if not self.begun:
             self.begun = True
-            run.call(entries.begin)
+            run.call(entries.begin, grid[0])
         elif changes_method:
             run.call(entries.rebuild)
         if not (log and state.logging and grid[0] == state.time):
@@ -118,6 +118,9 @@ class Path:
         state.rows.clear()
         self._broken = False
         return rows
+
+    def has_pending(self) -> bool:
+        return self.begun and self.run.state.transit.size > 0
 
     def individuals(self, species: str) -> np.ndarray:
         run = self._begun()
@@ -155,7 +158,9 @@ class Path:
             f"({waiting.option}={values[0]:g})" if waiting.option else ""
         )
         unit = frozen(waiting.distribution, waiting.option, values)
-        return Expected(label, unit, pace if steady and pace < np.inf else None)
+        pools = map(self.run.program.pool_of, dict(reaction.wait.carriers if reaction.wait else ()))
+        running = sum(self.run.state.pools[pool].size for pool in pools)
+        return Expected(label, unit, pace if steady and pace < np.inf else None, running)
 
     def log(self) -> Log:
         state, program = self.run.state, self.run.program

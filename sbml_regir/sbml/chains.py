@@ -125,7 +125,8 @@ class _Writer:
             *lists,
             *itertools.chain(*lists),
         ):
-            element.unsetAnnotation(), element.unsetMetaId(), element.unsetNotes()
+            if any(state):  # the first stage inherits what describes the reaction
+                element.unsetAnnotation(), element.unsetMetaId(), element.unsetNotes()
         for _, reference in references(step):
             reference.unsetId()
         if not fires:

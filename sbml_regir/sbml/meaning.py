@@ -302,8 +302,25 @@ class _ReactionMeaning(_Meaning):
                 "A fixed wait has no hazard that `weight` or on=both could multiply. Use speed=, "
                 "or a narrow distribution such as normal(cv=0.01)."
             )
+        pairing = wait.pairing if wait and len(wait.carriers) == 2 else None
+        if wait and pairing == "product" and wait.waiting.distribution.bounded:
+            raise ModelError(
+                "With pairing=product a wait can outlast its distribution, so that must have no "
+                "longest wait. Use pairing=sum, or a distribution such as a gamma."
+            )
         if reaction.prefer is not None:
             readers = {trait[:2] for trait in formula.traits(reaction.prefer)}
+            first, second = reaction.involved[:2]
+            either_chooses = pairing == "sum" and first[0] != second[0]
+            if (
+                readers == {first}
+                and not either_chooses
+                and MET not in formula.symbols(reaction.prefer)
+            ):
+                raise ModelError(
+                    f"`prefer` biases the choice of the second participant, '{second[0]}', but "
+                    "reads only the first. Use `weight`, or swap the two."
+                )
             if others := readers - set(reaction.involved[:2]):
                 names = listing(sorted(name for name, _ in others))
                 raise ModelError(f"`prefer` can read the first two participants only, not {names}.")

@@ -77,7 +77,7 @@ def check(source: Any, scale: float | None = None) -> Report:
     warnings = [*network.warnings, *preflight.rounding(run)]
     suggested = preflight.suggested_scale(run)
     try:
-        run.call(entries.begin)  # where `auto` chooses its methods
+        run.call(entries.begin, 0.0)  # where `auto` chooses its methods
     except SimulationError as error:
         refused.append(str(error))
     return Report(refused, network.scale, suggested, _rows(run), warnings)

@@ -81,6 +81,10 @@ def convert(
     "antimony"), else that of the output's extension, else that of the source. The source's own
     file is replaced only with `overwrite`.
     """
+    if not all(isinstance(given or {}, Mapping) for given in (wait, annotate)):
+        raise ModelError("wait and annotate map ids to text, as in wait={'J': 'gamma(shape=2)'}.")
+    if not isinstance(remove, Sequence):
+        raise ModelError(f"remove takes ids or globs, such as '*', not {remove!r}.")
     if output is not None:
         is_path = isinstance(source, str | os.PathLike)
         check_output(output, [source] if is_path and not overwrite else [])

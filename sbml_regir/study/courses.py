@@ -16,10 +16,10 @@ Courses = dict[str, tuple[np.ndarray, np.ndarray]]
 _VALUE_COLUMNS = ("value", "values", "measurement", "y", "mean", "count", "fraction")
 
 
-def _time_column(table: Table) -> int:
+def _time_column(table: Table, model: Model) -> int:
     named = (at for at, name in enumerate(table.names) if re.match(r"(?i)(time|t)(\b|_)", name))
-    found = next(named, 0)
-    if not table.is_numeric(found):
+    found = next(named, None if table.names[0] in model else 0)
+    if found is None or not table.is_numeric(found):
         raise ModelError(f"{table.source} needs a column called 'time', or its times first.")
     return found
 
@@ -45,7 +45,7 @@ def _long_form(table: Table, names: list[str], known: Any) -> dict[str, np.ndarr
 def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> Courses:
     """`columns` maps names in the data to selections; by default the names are selections."""
     table = as_table(data, several=True)
-    at = _time_column(table)
+    at = _time_column(table, model)
     times, names = table.numbers(at), table.names[:at] + table.names[at + 1 :]
     if columns is None and not table.has_header:
         shown = [name for name in model.selections if name != "time"]

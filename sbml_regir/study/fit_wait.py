@@ -1,17 +1,18 @@
 """Fitting a waiting-time distribution to measured times."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..distributions import BY_ANY_NAME, DISTRIBUTIONS, Distribution, frozen, prepared
-from ..errors import ModelError, suggest, warn
+from ..errors import ModelError, UnknownName, suggest, warn
 from ..results import waits
 from ..results.stats import as_table
 from ..running.arguments import whole
+from ..tables import as_numbers
 from ..tables import as_table as as_data
 
 _OPTIONS = np.linspace(math.log(1e-4), math.log(1e5), 64)
@@ -42,7 +43,10 @@ class WaitFits(Sequence[WaitFit]):
     def __getitem__(self, key: Any) -> Any:
         """By rank, or by the name of a distribution."""
         if isinstance(key, str):
-            return {fit.distribution: fit for fit in self._fits}[key]
+            by_name = {fit.distribution: fit for fit in self._fits}
+            if key not in by_name:
+                raise UnknownName(f"No '{key}' was fitted. {suggest(key, by_name)}")
+            return by_name[key]
         return self._fits[key]
 
     def __len__(self) -> int:
@@ -74,18 +78,16 @@ class WaitFits(Sequence[WaitFit]):
 
 
 def _column(data: Any, column: str | int | None, several: bool) -> np.ndarray:
-    if column is None and not isinstance(data, str) and not hasattr(data, "__fspath__"):
-        try:
-            return np.asarray(data, dtype=float)
-        except (TypeError, ValueError):
-            pass
+    is_table = isinstance(data, str) or any(hasattr(data, a) for a in ("__fspath__", "columns"))
+    if column is None and not (is_table or isinstance(data, Mapping)):
+        return as_numbers(data, "The times")
     table = as_data(data, several or (isinstance(column, int) and column > 0))
     if column is None:
         numeric = [at for at in range(len(table.names)) if table.is_numeric(at)]
         if table.has_header and len(numeric) > 1 and _counts_rows(table.numbers(numeric[0])):
             del numeric[0]
         column = next(iter(numeric), 0)
-        if table.has_header and len(numeric) > 1 + several:
+        if len(numeric) > 1 + several:
             warn(
                 f"The times are taken from column '{table.names[column]}'; `column` picks another."
             )
@@ -101,7 +103,7 @@ def _sample(data: Any, column: Any, censored: Any) -> tuple[np.ndarray, np.ndarr
     in_table = isinstance(censored, str | int) and not isinstance(censored, bool)
     times = _column(data, column, in_table)
     flags = as_data(data, several=True).numbers(censored) if in_table else censored
-    flags = np.zeros(times.shape) if flags is None else np.asarray(flags, dtype=float)
+    flags = np.zeros(times.shape) if flags is None else as_numbers(flags, "The flags in `censored`")
     if times.ndim != 1 or flags.shape != times.shape:
         raise ModelError("Give one column of times, and for `censored` one flag per time.")
     times, flags = times[~np.isnan(times)], flags[~np.isnan(times)]
@@ -110,7 +112,9 @@ def _sample(data: Any, column: Any, censored: Any) -> tuple[np.ndarray, np.ndarr
     if len(bad := times[(times <= 0) | np.isinf(times)]):
         raise ModelError(f"Times must be finite and above 0, and {bad[0]:g} is not.")
     if len(np.unique(times[flags == 0])) < 2:
-        raise ModelError("A fit needs at least two different times that are not censored.")
+        raise ModelError(
+            "A fit needs at least two different times that are not censored, in a column."
+        )
     return times[flags == 0], times[flags == 1]
 
 
@@ -137,7 +141,7 @@ def _fit(distribution: Distribution, observed: np.ndarray, censored: np.ndarray)
             total += stopped @ unit.logsf(stops * rate) if len(stops) else 0
             return -total if np.isfinite(total) else 1e300
 
-        if (dead_time := unit.support()[0]) > 0:  # it is best to end it at the shortest time
+        if (dead_time := unit.support()[0]) > 1e-12:  # it is best to end it at the shortest time
             best = math.log(dead_time / times[0]) + 1e-12
         else:
             around = math.log(guess)
@@ -176,7 +180,7 @@ def fit_wait(
     """
     known = {k: d for k, d in DISTRIBUTIONS.items() if d.twin and not d.takes_quantiles}
     chosen = []
-    for name in [distributions] if isinstance(distributions, str) else distributions or known:
+    for name in map(str, np.ravel(distributions or [*known])):
         if (found := BY_ANY_NAME.get(name.lower())) not in known.values():
             raise ModelError(f"The distribution '{name}' cannot be fitted. {suggest(name, known)}")
         chosen.append(known[found.name])  # type: ignore[union-attr]

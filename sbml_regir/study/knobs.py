@@ -20,8 +20,6 @@ def fresh(model: Model) -> Model:
         raise ModelError(f"Expected a model from sbml_regir.load, not a {type(model).__name__}.")
     other = Model(model._blueprint, copy.deepcopy(model._values))
     other._selections, other._warned = model._selections, model._warned
-    if model._path.begun:
-        other.reset()
     return other
 
 

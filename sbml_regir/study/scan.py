@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._limits import limits
-from ..errors import ModelError, UnknownName
+from ..errors import ModelError, UnknownName, listing
 from ..model import Model
 from ..results import plots
 from ..results.arrays import as_frame
 from ..running.arguments import seed_or_new
 from .knobs import Knobs
+
+
+def _is_near(value: float, other: Any) -> bool:
+    return isinstance(other, float | int) and math.isclose(value, other, rel_tol=1e-12)
 
 
 class Scan(Mapping[tuple[float, ...], Any]):
@@ -25,9 +29,14 @@ class Scan(Mapping[tuple[float, ...], Any]):
 
     def __getitem__(self, values: Any) -> Any:
         key = values if isinstance(values, tuple) else (values,)
-        if key not in self._ensembles:
-            raise UnknownName(f"The scan over {self.parameters} has no point {key}.")
-        return self._ensembles[key]
+        if key in self._ensembles:
+            return self._ensembles[key]
+        for point, ensemble in self._ensembles.items():  # 0.3 may be 0.30000000000000004 there
+            if len(point) == len(key) and all(map(_is_near, point, key)):
+                return ensemble
+        raise UnknownName(
+            f"The scan over {self.parameters} has no point {key}: {listing(map(str, self))}."
+        )
 
     def __iter__(self) -> Iterator[tuple[float, ...]]:
         return iter(self._ensembles)

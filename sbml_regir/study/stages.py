@@ -3,7 +3,7 @@
 import math
 import re
 
-from sympy import Symbol
+from sympy import Mul, Symbol
 
 from .. import formula
 from ..compiler.signs import Signs
@@ -51,7 +51,11 @@ class _Planner:
         return round(shape)
 
     def _check_splittable(self, reaction: Reaction) -> None:
-        if reaction.reverse_law is not None or not self.signs.never_negative(reaction.law):
+        parts = formula.factors(reaction.law)
+        constant = [p for p in parts if self._is_constant(p) and not self.run.is_random(p)]
+        sign = self.run.observe(self.blueprint.values([Mul(*constant)]))[0]
+        proven = sign >= 0 and all(self.signs.never_negative(p) for p in parts if p not in constant)
+        if reaction.reverse_law is not None or not proven:
             raise _refusal(reaction.id, "its law may run backwards; write each direction apart")
         if re.search(rf"<ci[^>]*>\s*{reaction.id}\s*</ci>|symbols/rateOf", self.blueprint.text):
             raise _refusal(reaction.id, "a formula reads its rate, which stages would change")

@@ -224,3 +224,18 @@ def test_the_limit_on_what_is_recorded(options, monkeypatch):
     monkeypatch.setattr(sr.limits, "result_values", 1e4)
     with pytest.raises(sr.SimulationError, match="limits.result_values"):
         model("J: => X; 1e6").gillespie(0, 1, **options)
+
+
+def test_an_ensemble_starts_as_the_path_did():
+    m = model("J: A => B; A; A = 100")
+    m.A = 30
+    m.simulate(0, 1, 2)
+    m.A = 5
+    assert m.ensemble(0, 1, 2, ["A"], runs=1)["A"][0, 0] == 30
+
+
+def test_an_export_says_that_it_lacks_pending_products():
+    m = model("J: A => B; 10 * A; A = 100", J="delay fixed(mean=5)")
+    m.simulate(0, 2, 2, seed=1)
+    with pytest.warns(sr.ModelWarning, match="under way"):
+        m.getCurrentSBML()

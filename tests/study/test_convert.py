@@ -166,3 +166,8 @@ def test_check_reports_how_reactions_are_understood():
     ]
     assert (report.refused, report.suggested_scale) == ([], 1e5)
     assert len(sr.check("J: A => B; ; 0 = x - 1; var x; x = 1").refused) == 2
+
+
+def test_stages_keep_notes_and_take_a_half_life():
+    m = model('J: A => B; ln(2) / tau * A; tau = 2; A = 10\nJ notes "Measured."', J=GAMMA)
+    assert expanded(m).count("Measured.") == 1

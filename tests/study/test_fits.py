@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support import assert_follows, assert_mean, model, needs_data
@@ -67,7 +68,7 @@ def test_times_that_cannot_be_fitted(times, message):
 
 @needs_data
 def test_division_times_of_caulobacter():
-    fits = sr.fit_wait(MEASUREMENTS / "caulobacter_24C.csv")
+    fits = sr.fit_wait(MEASUREMENTS / "caulobacter_24C.csv", column=0)
     assert fits.best.distribution == "lognormal"
     found = fits.best.log_likelihood, fits["gamma"].log_likelihood, fits.best.mean
     assert found == pytest.approx((-16050.1, -16076.4, 98.3), abs=0.05)
@@ -116,3 +117,32 @@ def test_data_that_does_not_match_the_model():
         m, data, {"k": (0.1, 2)}, columns={"cells": "A"}, runs=200, seed=1, generations=10
     )
     assert fit.values["k"] == pytest.approx(math.log(2), abs=4 / math.sqrt(4000))
+
+
+@pytest.mark.parametrize("deviation", [5, 10])
+def test_a_normal_wait_reaches_its_maximum(deviation):
+    times = np.random.default_rng(0).normal(100, deviation, 2000)
+    fit = sr.fit_wait(times, distributions="normal").best
+    assert (fit.mean, fit.options["cv"]) == pytest.approx((times.mean(), stats.variation(times)))
+
+
+def test_masked_times_are_left_out_and_durations_refused():
+    assert sr.fit_wait(np.ma.masked_greater([18, 20, 22, 999.0], 100))[
+        "gamma"
+    ].mean == pytest.approx(20)
+    with pytest.raises(sr.ModelError, match="plain numbers"):
+        sr.fit_wait(np.array([18, 20, 22], "timedelta64[m]"))
+
+
+def test_time_as_the_index_of_a_frame():
+    m, frame = (
+        model("J: A => B; k * A; A = 9; k = 1"),
+        pd.DataFrame({"time": [0, 1], "B": [0, 4], "A": [9, 5]}),
+    )
+    options = {"bounds": {"k": (0.1, 2)}, "runs": 5, "seed": 1, "generations": 2}
+    indexed, plain = (
+        sr.fit_parameters(m, data, **options) for data in (frame.set_index("time"), frame)
+    )
+    assert indexed.values == plain.values
+    with pytest.raises(sr.ModelError, match="column called 'time'"):
+        sr.fit_parameters(m, frame[["B", "A"]], **options)
