@@ -197,8 +197,9 @@ def _spread(s: State, n: int, h: float, a: float, b: float) -> float:
 
 @kernel
 def _sampled_spread(s: State, n: int, h: float) -> float:
+    """Over those points of the step that its error estimate gives a weight."""
     low = high = s.work[n]
-    for node in (0.2, 0.3, 0.8, 1.0):
+    for node in (1 / 3, 2 / 3, 1.0) if s.stiffness >= _STIFF else (0.3, 0.8, 1.0):
         s.x[TIME] = s.time + node * h
         for m in range(len(s.flows)):
             s.x[s.flows[m].slot] = polynomial(s.polynomials, 5 * m, node)

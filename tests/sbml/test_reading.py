@@ -118,10 +118,8 @@ def test_selections_are_roadrunners():
             sbml(PLAIN).replace(
                 'level="3"',
                 (
-                    'level="3" '(
-                        'xmlns:q="http://www.sbml.org/sbml/level3/version1/qual/version1" '
-                        'q:required="true"'
-                    )
+                    'level="3" q:required="true" '
+                    'xmlns:q="http://www.sbml.org/sbml/level3/version1/qual/version1"'
                 ),
             ),
             "package qual",
