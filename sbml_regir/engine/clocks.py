@@ -213,9 +213,11 @@ def _choose_method(s: State, c: Clock) -> None:
         c.scheduled = s.method == QUEUE or not supremum < 1e12
     else:
         c.scheduled = not c.memoryless and (exact or not supremum <= _MOST_PROPOSALS)
-    s.lean = True
+    s.lean, scheduled = True, 0
     for other in s.clocks:
         s.lean &= not (other.folded and other.scheduled)
+        scheduled += other.scheduled
+    s.all_scheduled = scheduled == len(s.rate)
     singular = c.monotone and (c.option_at != 0 or peak(c.shape) == 0.0)
     c.stepwise = (s.method == REGIR and not singular) or (not exact and not c.monotone)
     c.thinned = c.stepwise or not exact

@@ -4,7 +4,7 @@ import math
 
 from ..native import inline, kernel
 from ..native.kernels import call, floor
-from . import clocks, events, heap, pools, tree
+from . import clocks, events, heap, pools, schedule, tree
 from .basics import copy, evaluate, fail, is_rate, set_options
 from .history import remember
 from .layout import BIRTH, FIRST_PROPERTY, ID, Channel, Rate, State, Status
@@ -197,7 +197,11 @@ def fire(s: State, k: int) -> bool:
         refresh_all(s)
     else:
         for index in channel.clocks:
-            refresh_clock(s, index)
+            c = s.clocks[index]
+            if c.folded and c.steady and c.scheduled and not c.thinned:
+                schedule.announce(s, c)  # no firing can change its pace
+            else:
+                refresh_clock(s, index)
         for rate in channel.rates:
             update_rate(s, rate)
     return True

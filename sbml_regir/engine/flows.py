@@ -186,18 +186,19 @@ def _implicit_step(s: State, h: float) -> float:
 
 
 @kernel
-def _spread(s: State, n: int, h: float, a: float, b: float) -> float:
-    """The width of a rate's range between two shares of the step that is being tried."""
+def _rate_range(s: State, n: int, h: float, a: float, b: float) -> tuple[float, float]:
+    """Bounds on a rate between two shares of the step that is being tried."""
     s.x[TIME + 1], s.x[TIME + 2] = s.time + a * h, s.time + b * h
     for m in range(len(s.flows)):
         slot = s.flows[m].slot
         s.x[slot + 1], s.x[slot + 2] = polynomial_range(s.polynomials, 5 * m, a, b)
-    return evaluate(s, s.driven[n]) - s.x[LOW]
+    high = evaluate(s, s.driven[n])
+    return s.x[LOW], high
 
 
 @kernel
-def _sampled_spread(s: State, n: int, h: float) -> float:
-    """Over those points of the step that its error estimate gives a weight."""
+def _sampled_range(s: State, n: int, h: float) -> tuple[float, float]:
+    """Over those points of the step that its error estimate gives a weight, and as much again."""
     low = high = s.work[n]
     for node in (1 / 3, 2 / 3, 1.0) if s.stiffness >= _STIFF else (0.3, 0.8, 1.0):
         s.x[TIME] = s.time + node * h
@@ -205,29 +206,37 @@ def _sampled_spread(s: State, n: int, h: float) -> float:
             s.x[s.flows[m].slot] = polynomial(s.polynomials, 5 * m, node)
         value = evaluate(s, s.flows[n].value)
         low, high = min(low, value), max(high, value)
-    return high - low
+    return low - (high - low), high + (high - low)
+
+
+@kernel
+def _excess(bounds: tuple[float, float], seen: tuple[float, float]) -> float:
+    return max(seen[0] - bounds[0], bounds[1] - seen[1])
 
 
 @kernel
 def _hides_a_pulse(s: State, h: float) -> bool:
-    """Whether a rate's range over the step is far wider than its samples show.
+    """Whether a rate's range over the step reaches far beyond its samples.
 
     Interval arithmetic overestimates too. But that excess halves with the interval, whereas a
     pulse keeps its height in the half that holds it.
     """
     for n in range(len(s.flows)):
-        whole = _spread(s, n, h, 0.0, 1.0) if s.driven[n].code else 0.0
+        if not s.driven[n].code:
+            continue
         harmless = 1e-5 * max(abs(s.polynomials[5 * n]), s.magnitudes[n]) / h
-        if harmless < whole < math.inf:
-            floor = max(harmless + 3.0 * _sampled_spread(s, n, h), 0.1 * whole)
-            start, length, width = 0.0, 1.0, whole
-            while width > floor and length > 0.01:
+        whole = _rate_range(s, n, h, 0.0, 1.0)
+        if harmless < whole[1] - whole[0] < math.inf:
+            seen = _sampled_range(s, n, h)
+            start, length, excess = 0.0, 1.0, _excess(whole, seen)
+            floor = max(harmless, 0.1 * excess)
+            while excess > floor and length > 0.01:
                 length *= 0.5
-                width = _spread(s, n, h, start, start + length)
-                second = _spread(s, n, h, start + length, start + 2.0 * length)
-                if second > width:
-                    start, width = start + length, second
-            if width > floor:
+                excess = _excess(_rate_range(s, n, h, start, start + length), seen)
+                second = _excess(_rate_range(s, n, h, start + length, start + 2.0 * length), seen)
+                if second > excess:
+                    start, excess = start + length, second
+            if excess > floor:
                 return True
     return False
 

@@ -371,6 +371,8 @@ class State(Struct):
     """Picks among the rates as they stand."""
     lean: bool
     """No folded clock is scheduled."""
+    all_scheduled: bool
+    """Every channel is a scheduled clock, so there are no proposals to draw."""
     foreseen: int
     """The folded clock whose next test the inner loop works out ahead, or -1."""
     rate: Vector[float]

@@ -153,7 +153,9 @@ def run(s: State) -> None:
             open_window(s)
         stop = min(s.window_end, s.event_due)
         due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
-        if not s.drawn:
+        if s.all_scheduled:
+            s.proposal_time = math.inf
+        elif not s.drawn:
             s.due = -math.inf if observed else due
             s.calm = min(s.due, s.grid[s.next_row])
             if s.in_lane:
