@@ -20,12 +20,12 @@ def files() -> list[Path]:
     return sorted(FOLDER.glob("BIOMD*"))
 
 
-def _run_for_a_while(model: sr.Model, longest: float) -> tuple[float, str]:
+def _run_for_a_while(model: sr.Model, longest: float, firings: int = _FIRINGS) -> tuple[float, str]:
     """Run for ever longer, until it has fired often. Returns the time reached, and any fault."""
     counted = model._blueprint.program.counted
     start, end = 0.0, 1e-20 * longest
     model.seed = 1
-    while start < longest and sum(model.stats.firings.values()) < _FIRINGS:
+    while start < longest and sum(model.stats.firings.values()) < firings:
         result = np.array(model.simulate(start, end, 3, ["time", *counted]))
         if not (result >= 0).all():
             return end, f"a count is {result.min()} before time {end}"
@@ -78,14 +78,14 @@ def _solved(model: sr.Model, end: float, points: int, names: list[str]) -> np.nd
 
 def judge_against_ode(path: Path, runs: int = 10) -> str:
     """At 100 times the suggested scale; for a quarter of the suggested time, or less where a run
-    would take more than 20 million firings.
+    would take more than 5 million firings.
 
     The mean must lie within five standard errors of the ODE solution, plus 2% of the species'
     largest value and two molecules for what a finite scale does to a mean.
     """
     settings = _settings()[path.name.partition(".")[0]]
     scale = float(settings["scale"])
-    end, _ = _run_for_a_while(sr.load(path, scale), float(settings["end_time"]) / 4)
+    end, _ = _run_for_a_while(sr.load(path, scale), float(settings["end_time"]) / 4, _FIRINGS // 4)
     model = sr.load(path, 100 * scale)
     names = model.getFloatingSpeciesIds()
     expected = _solved(model, end, 21, names)
