@@ -1,5 +1,6 @@
 """Tables with named columns."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,12 +12,57 @@ NamedArray = Any
 """RoadRunner's array with `colnames`."""
 
 
-def named_array(values: np.ndarray, names: Iterable[str]) -> NamedArray:
-    from roadrunner._roadrunner import NamedArray
+@functools.cache
+def _array_type() -> Any:
+    """RoadRunner's type; it takes long to import, so not before a result is made."""
+    from roadrunner._roadrunner import NamedArray as Theirs
 
-    array = np.ascontiguousarray(values, dtype=float).view(NamedArray)
-    array.colnames = list(names)
+    if "__array_function__" not in vars(Theirs):  # the older type, written in C
+        return Theirs
+
+    def _plain(value: Any) -> Any:
+        return np.asarray(value) if isinstance(value, Theirs) else value
+
+    class NamedArray(Theirs):
+        """Mends `array[()]`, on which `np.isclose` relies, and keeps the names in copies."""
+
+        def __getitem__(self, key: Any) -> Any:
+            whole = isinstance(key, tuple) and not key and self.ndim == 2
+            return super().__getitem__(slice(None) if whole else key)
+
+        def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+            if func in (np.isclose, np.allclose):  # the other array may be an unmended one
+                return func(
+                    *map(_plain, args), **{key: _plain(value) for key, value in kwargs.items()}
+                )
+            result = super().__array_function__(func, types, args, kwargs)
+            if type(result) is Theirs:
+                return _named(result, result.colnames, result.rownames)
+            return result
+
+        def copy(self, order: Any = "C") -> Any:
+            return _named(np.array(self, order=order), self.colnames, self.rownames)
+
+        def __copy__(self) -> Any:
+            return self.copy("K")
+
+        def __deepcopy__(self, memo: object) -> Any:
+            return self.copy("K")
+
+        def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+            return _named, (np.array(self), self.colnames, self.rownames)
+
+    return NamedArray
+
+
+def _named(values: np.ndarray, columns: Iterable[str], rows: Iterable[str]) -> NamedArray:
+    array = values.view(_array_type())
+    array.colnames, array.rownames = list(columns), list(rows)
     return array
+
+
+def named_array(values: Any, names: Iterable[str], rows: Iterable[str] = ()) -> NamedArray:
+    return _named(np.ascontiguousarray(values, dtype=float), names, rows)
 
 
 def structured(columns: Mapping[str, np.ndarray]) -> np.ndarray:

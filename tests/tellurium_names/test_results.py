@@ -1,5 +1,6 @@
 """Results and idioms, with the real tellurium."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -17,11 +18,37 @@ TEXT = "J: S1 => S2; k1 * S1; k1 = 0.1; S1 = 40"
 def test_a_result_is_roadrunners_own():
     result = sr.loada(TEXT).simulate(0, 10, 11, seed=1)
     theirs = roadrunner.RoadRunner(sr.loada(TEXT).getSBML()).simulate(0, 10, 11)
-    assert (type(result), result.colnames) == (type(theirs), theirs.colnames)
+    assert isinstance(result, type(theirs))
+    assert (result.colnames, str(result[:1])) == (theirs.colnames, str(theirs[:1]))
     assert result["time"].tolist() == theirs["time"].tolist()
-    thawed = pickle.loads(pickle.dumps(result))
-    assert (thawed.colnames, thawed.tolist()) == (result.colnames, result.tolist())
     assert pd.DataFrame(result, columns=result.colnames)["[S1]"].tolist() == result["[S1]"].tolist()
+
+
+@pytest.mark.parametrize(
+    "duplicate",
+    [copy.copy, copy.deepcopy, lambda a: a.copy(), lambda a: pickle.loads(pickle.dumps(a))],
+)
+def test_a_copy_of_a_result_keeps_its_names(duplicate):
+    result = sr.loada(TEXT).simulate(0, 10, 11, seed=1)
+    other = duplicate(result)
+    assert (type(other), other.colnames) == (type(result), result.colnames)
+    assert np.allclose(other, result)
+    other[0, 0] = 5
+    assert result[0, 0] == 0
+
+
+def test_numpy_compares_results():
+    result = sr.loada(TEXT).simulate(0, 10, 11, seed=1)
+    theirs = roadrunner.RoadRunner(sr.loada(TEXT).getSBML()).simulate(0, 10, 11)
+    for one, other in ((result, theirs), (theirs, result), (np.array(theirs), result)):
+        assert not np.allclose(one, other)
+        assert np.allclose(one, b=other, atol=40)
+        assert np.isclose(one, other)[:, 0].all()
+    for derived in (result + 1, result[2:], result.T, np.vstack([result, result])):
+        assert np.allclose(derived, derived)
+        assert np.array_equal(derived[()], derived)
+        np.testing.assert_allclose(derived, derived)
+    assert np.vstack([result, result]).colnames == result.colnames
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
