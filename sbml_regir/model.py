@@ -10,13 +10,11 @@ from .errors import ModelError, UnknownName, warn
 from .language.carriers import MODEL
 from .language.statements import joined
 from .results import plots, waits
-from .results.arrays import NamedArray, named_array
 from .results.contacts import Contacts
 from .results.ensemble import Ensemble, Summary
 from .results.lineage import Lineage
 from .results.moments import Moments
 from .results.stats import Stats
-from .roadrunner_names import RoadRunnerNames
 from .running import preflight
 from .running.arguments import following_seed, seed_or_new, time_grid, whole
 from .running.batch import Batch, simulate_batch
@@ -24,13 +22,16 @@ from .running.blueprint import Blueprint
 from .running.path import Path
 from .running.start import Start, individual_rows
 from .sbml.current import with_values
-from .sbml.export import to_antimony
+from .tellurium import differences, resets, twin
+from .tellurium.names import RoadRunnerNames
+from .tellurium.settings import Settings
+from .tellurium.simulating import Simulating
 from .values import Values, initial_of
 
 Selections = Sequence[str] | None
 
 
-class Model(RoadRunnerNames):
+class Model(RoadRunnerNames, Simulating):
     """A model that is ready to run. `load` and `loada` make one.
 
     Values are read and set as `model["k"]`, or as `model.k` where no method has that name. As in
@@ -46,14 +47,14 @@ class Model(RoadRunnerNames):
     _path: Path
     _last: tuple[np.ndarray, tuple[str, ...]] | None
     _warned: set[str]
-    _variable_steps: bool
+    _settings: Settings
 
     def __init__(self, _blueprint: Blueprint, _values: Values | None = None) -> None:
         self._blueprint, self._values = _blueprint, _values or Values()
         self._selections = tuple(_blueprint.network.default_selections)
         self._seed, self._seed_is_fresh = seed_or_new(None), False
         self._path, self._last = Path(_blueprint, self._values.now(), self._seed), None
-        self._warned, self._variable_steps = set(), False
+        self._warned, self._settings = set(), Settings()
 
     def __repr__(self) -> str:
         network = self._blueprint.network
@@ -128,9 +129,14 @@ class Model(RoadRunnerNames):
     def __getitem__(self, name: str) -> float:
         if not isinstance(name, str):
             raise UnknownName(f"A value is named by a string, not by {name!r}.")
-        if (inner := initial_of(name)) is not None:
-            return Path(self._blueprint, self._values.origin(), self._seed).read([inner])[0]
-        return self._path.read([name])[0]
+        if twin.is_derived(name) and name not in self:
+            return twin.value(self, name)
+        inner = initial_of(name)
+        return self._read([inner or name], initial=inner is not None)[0]
+
+    def _read(self, names: Sequence[str], initial: bool = False) -> list[float]:
+        path = Path(self._blueprint, self._values.origin(), self._seed) if initial else self._path
+        return path.read(list(names)) if names else []
 
     def __setitem__(self, name: str, value: float) -> None:
         network, values = self._blueprint.network, self._values
@@ -142,8 +148,10 @@ class Model(RoadRunnerNames):
             values.parameters = {
                 k: v for k, v in values.parameters.items() if network.writable[k][0] != variable
             }
+            differences.of_initial_value(self)
             self.reset()
         else:
+            differences.of_setting(self, variable)
             species = network.species.get(variable)
             moves = variable in network.rate_rules or (species and not species.fixed)
             if not (moves and self._path.begun):
@@ -186,9 +194,10 @@ class Model(RoadRunnerNames):
 
     @seed.setter
     def seed(self, seed: int | None) -> None:
-        self.setSeed(seed)
+        differences.of_seed(self)
+        self._reseed(seed)
 
-    def setSeed(self, seed: int | None) -> None:
+    def _reseed(self, seed: int | None) -> None:
         self._seed = seed_or_new(None if seed == -1 else seed)  # RoadRunner's "any seed"
         if self._path.begun:
             self._path.reseed(self._seed)
@@ -196,87 +205,34 @@ class Model(RoadRunnerNames):
             self._restart()
         self._seed_is_fresh = True
 
-    def reset(self) -> None:
-        """Go back to the initial state, keeping the parameters as they were set."""
+    def reset(self, options: int | None = None) -> None:
+        """Go back to the initial state, keeping the parameters as they were set.
+
+        `options`, a sum of `roadrunner.SelectionRecord` flags, names the kinds to reset instead.
+        """
+        if options is not None:
+            return resets.by_flags(self, options)
+        differences.of_reset(self)
         self._values.state.clear()
         self._restart()
 
     def resetAll(self) -> None:
         """As `reset`, and give the parameters their initial values again."""
         self._values.parameters.clear()
-        self.reset()
+        self._values.state.clear()
+        self._restart()
 
     def resetToOrigin(self) -> None:
         """As `resetAll`, and forget initial values and individuals that were set."""
-        self._values = Values()
-        self.reset()
+        differences.of_origin(self)
+        self._values.forget()
+        self._restart()
 
     # Runs
 
-    def _advance(
-        self,
-        span: tuple[Any, ...],
-        selections: Selections,
-        variable_steps: bool,
-        seed: int | None,
-        method: str,
-        log: bool,
-    ) -> NamedArray:
-        start, end, points, steps, times = span
-        if isinstance(points, list | tuple) and selections is None:  # as tellurium allows
-            points, selections = None, points
-        every_firing = variable_steps and points is None and steps is None and times is None
-        grid = time_grid(start, end, 2 if every_firing else points, steps, times)
-        self._blueprint.method_code(method)
-        if selections is not None:
-            self._selections = self._blueprint.selections(selections)
-        if seed is not None:
-            self.setSeed(seed)
+    def _running(self) -> Path:
         self._seed_is_fresh = False
-        path = self._path
-        rows = path.advance(grid, self._selections, method, bool(log), every_firing)
-        self._last = rows, self._selections
-        self._warn_once(path.run.surprises())
-        return named_array(rows, self._selections)
-
-    def simulate(
-        self,
-        start: float | None = None,
-        end: float | None = None,
-        points: int | None = None,
-        selections: Selections = None,
-        steps: int | None = None,
-        *,
-        times: Sequence[float] | None = None,
-        seed: int | None = None,
-        method: str = "auto",
-        log: bool = False,
-    ) -> NamedArray:
-        """Go on from the present state, whose time is called `start`, and return a row per point.
-
-        `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
-        `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
-        """
-        grid = start, end, points, steps, times
-        return self._advance(grid, selections, self._variable_steps, seed, method, log)
-
-    def gillespie(
-        self,
-        start: float | None = None,
-        end: float | None = None,
-        points: int | None = None,
-        selections: Selections = None,
-        steps: int | None = None,
-        *,
-        times: Sequence[float] | None = None,
-        seed: int | None = None,
-        method: str = "auto",
-        log: bool = False,
-    ) -> NamedArray:
-        """As `simulate`; but without points there is a row per firing, and one at each end."""
-        return self._advance(
-            (start, end, points, steps, times), selections, True, seed, method, log
-        )
+        return self._path
 
     def ensemble(
         self,
@@ -346,12 +302,13 @@ class Model(RoadRunnerNames):
         """
         return self._path.log().contacts(reaction, species)
 
-    def plot(self, result: Any = None, show: bool = True, **options: Any) -> Any:
+    def plot(self, result: Any = None, show: bool = True, *more: Any, **options: Any) -> Any:
         """Draw a result, by default the last, and return the matplotlib axes.
 
         With show=False the next plot goes into the same axes. The options are tellurium's (title,
         xlabel, ylim, logy, labels, savefig, ...), `ax`, and those of a matplotlib line.
         """
+        options |= plots.by_position(more)
         if isinstance(result, Ensemble | Summary):
             return result.plot(show=show, **options)
         if result is not None:
@@ -369,26 +326,13 @@ class Model(RoadRunnerNames):
 
     # Text
 
-    def getSBML(self) -> str:
-        """The model with its annotations, and with the initial values that were set."""
-        return self._with(self._values.origin().values, begun=False)
-
-    def getCurrentSBML(self) -> str:
-        """The model with its annotations, starting from the present values."""
-        begun = self._path.begun
-        return self._with(self._values.now().values, begun)
-
-    def getAntimony(self) -> str:
-        return to_antimony(self.getSBML())
-
-    def getCurrentAntimony(self) -> str:
-        return to_antimony(self.getCurrentSBML())
-
-    def _with(self, values: dict[str, float], begun: bool) -> str:
+    def _text(self, current: bool, quietly: bool = False) -> str:
+        values = (self._values.now() if current else self._values.origin()).values
+        begun = current and self._path.begun
         writable = self._blueprint.network.writable
         lost = ["the table of initial individuals"] * bool(self._values.individuals)
         lost += ["products that are under way in a delay"] * (begun and self._path.has_pending())
-        if lost:
+        if lost and not quietly:
             warn(f"SBML holds counts alone, so the text lacks {' and '.join(lost)}.")
         if not (values or begun):
             return self._blueprint.text

@@ -23,11 +23,19 @@ class Values:
     state: dict[str, float] = field(default_factory=dict)
     """Set before a path begins; they last until `reset`."""
     individuals: dict[str, np.ndarray] = field(default_factory=dict)
+    lasting: dict[str, float] = field(default_factory=dict)
+    """The initial values that `resetToOrigin` keeps, as it does those of the text."""
+    passing: dict[str, float] = field(default_factory=dict)
+    """The initial values that RoadRunner's `resetToOrigin` would forget too."""
 
     @staticmethod
     def put(layer: dict[str, float], name: str, value: float) -> None:
         layer.pop(name, None)  # so that it comes last
         layer[name] = value
+
+    def forget(self) -> None:
+        """Drop all but the lasting ones."""
+        vars(self).update(vars(Values(dict(self.lasting), lasting=self.lasting)))
 
     def origin(self) -> Start:
         return Start(dict(self.initial), dict(self.individuals))

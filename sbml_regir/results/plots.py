@@ -20,6 +20,8 @@ _OPEN = "sbml_regir, open"
 _OPTIONS = ("title", "xlabel", "ylabel", "xlim", "ylim", "color", "alpha", "linewidth", "savefig")
 _WITHOUT_EFFECT = ("tag", "tags", "mode", "showlegend")
 """Options of tellurium's other plotting engines."""
+_IN_ORDER = """xlabel ylabel title linewidth xlim ylim logx logy xscale yscale grid ordinates tag
+    labels figsize savefig dpi alpha"""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,15 @@ def _show() -> None:
 
     if matplotlib.get_backend().lower() not in ("agg", "pdf", "ps", "svg", "cairo", "template"):
         pyplot().show()
+
+
+def show_open(keep: bool) -> None:
+    """Show what was drawn with show=False. With `keep`, the next plot still joins it."""
+    plt = pyplot()
+    for ax in plt.gcf().axes if plt.get_fignums() and not keep else ():
+        if ax.get_gid() == _OPEN:
+            ax.set_gid(None)
+    _show()
 
 
 def _leave_for_tellurium(ax: Any) -> None:
@@ -155,7 +166,7 @@ def draw(
     about = {"xlabel": "time", "ylabel": curves[0].label if len(names) == 1 else quantity}
     for axis in "xy":
         if options.pop(f"log{axis}", False):
-            about[f"{axis}scale"] = "log"
+            options[f"{axis}scale"] = "log"
         options.setdefault(f"{axis}label", options.pop(f"{axis}title", None))
     for key in ("title", "xlabel", "ylabel", "xlim", "ylim", "xscale", "yscale"):
         if (value := options.pop(key, None)) is not None:
@@ -176,9 +187,18 @@ def draw(
     return ax
 
 
+def by_position(values: Sequence[Any]) -> dict[str, Any]:
+    """The options that tellurium's `plot` takes after `show`."""
+    names = _IN_ORDER.split()
+    if len(values) > len(names):
+        raise ModelError(f"plot takes at most {len(names)} options by position. Name them.")
+    return dict(zip(names, values, strict=False))
+
+
 def draw_course(
     result: Any,
     names: Sequence[str],
+    /,
     *,
     ordinates: Sequence[str] | None = None,
     labels: Sequence[str] | None = None,
@@ -192,6 +212,11 @@ def draw_course(
     x, gaps = values[:, across], np.diff(values[:, across])
     steps = is_time(names[across]) and len(x) > 2 and not np.allclose(gaps, gaps[0], atol=0)
     shown = [n for n, name in enumerate(names) if n != across and name in (ordinates or names)]
+    for key in ("names", "name", "label"):  # as `tellurium.plot` calls them
+        if (given := options.pop(key, None)) is not None:
+            labels = [given] * len(shown) if isinstance(given, str) else given
+    if labels is not None and len(labels) == len(names):
+        labels = [labels[n] for n in shown]
     if labels is not None and len(labels) != len(shown):
         raise ModelError(f"There are {len(labels)} labels for {len(shown)} curves.")
     curves = [

@@ -1,6 +1,7 @@
 """One simulated path, which can be continued, changed on the way, and inspected."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Symbol
@@ -8,7 +9,7 @@ from sympy import Symbol
 from .._limits import limits
 from ..distributions import frozen
 from ..engine import entries
-from ..engine.layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, MOVE_FIELDS, PARENT
+from ..engine.layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, MOVE_FIELDS, PARENT, Status
 from ..errors import ModelError, SimulationError
 from ..formula import ONE, divide
 from ..native.structs import restore, snapshot
@@ -18,6 +19,19 @@ from ..results.waits import Expected
 from .blueprint import Blueprint
 from .run import Run
 from .start import Start
+
+_MOST_STEPS = 1 << 14
+"""Between two pauses of a run whose rows are counted."""
+
+
+class Recording(NamedTuple):
+    selections: tuple[str, ...]
+    method: str | None
+    """None keeps the present one."""
+    log: bool
+    every_firing: bool
+    most_rows: int = 0
+    """If above 0, the path stops at this row."""
 
 
 class Path:
@@ -83,17 +97,40 @@ class Path:
             self.run.state.run -= 1
             self.run.call(entries.reseed)
 
+    @property
+    def time(self) -> float:
+        return self.run.state.time
+
+    @property
+    def firings(self) -> int:
+        return int(self.run.state.fired.view().sum())
+
+    @property
+    def logging(self) -> bool:
+        return bool(self.run.state.logging)
+
+    def _up_to_row(self, most: int, between: Callable[[], object]) -> np.ndarray:
+        """Each row uses up at least one of the steps before a pause, so none is overrun."""
+        state = self.run.state
+        width = len(state.columns)
+        while (left := most - len(state.rows) // width) > 0:
+            state.pause_at = state.steps + min(left, _MOST_STEPS)
+            if self.run.call(entries.advance) == Status.DONE:
+                state.status = 0
+                break
+            between()
+        return state.rows.view().reshape(-1, width)
+
     def advance(
-        self,
-        grid: np.ndarray,
-        selections: tuple[str, ...],
-        method: str,
-        log: bool,
-        every_firing: bool,
+        self, grid: np.ndarray, recording: Recording, between: Callable[[], object] = bool
     ) -> np.ndarray:
+        """Go on through the grid, and call `between` at each pause."""
         self._check_whole()
         run, state = self.run, self.run.state
-        code, columns = run.blueprint.method_code(method), run.blueprint.columns(selections)
+        selections, method, log, every_firing, most_rows = recording
+        stays = method is None and self.begun
+        code = state.method if stays else run.blueprint.method_code(method or "auto")
+        columns = run.blueprint.columns(selections)
         limits.check("result_values", len(grid) * len(selections), "The size of the result")
         run.apply_limits()
         self._broken, changes_method = True, self.begun and code != state.method
@@ -114,7 +151,10 @@ class Path:
             run.call(entries.log_living)
         run.aim(grid, columns)
         state.every_firing = every_firing
-        rows = run.finish(entries.advance).copy()
+        if most_rows:
+            rows = self._up_to_row(most_rows, between).copy()
+        else:
+            rows = run.finish(entries.advance, between).copy()
         state.rows.clear()
         self._broken = False
         return rows

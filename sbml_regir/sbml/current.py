@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .document import parse, text_of
+from ..errors import ModelError, listing
+from .document import describe, errors, parse, text_of
 from .scope import local_parameters
 
 
@@ -16,6 +17,18 @@ def _set_species(species: Any, values: Mapping[str, float]) -> None:
         species.setInitialConcentration(values[f"[{name}]"])
     else:
         species.setInitialAmount(values[name])
+
+
+def at_level(text: str, level: int, version: int) -> str:
+    """The SBML in another level and version; level 0 leaves it as it is."""
+    if not level:
+        return text
+    document = parse(text)
+    version = version or {1: 2, 2: 5}.get(level, 2)
+    if not document.setLevelAndVersion(level, version, False):
+        reason = listing(map(describe, errors(document)), 1) or "there is no such SBML"
+        raise ModelError(f"Cannot write Level {level} Version {version}: {reason}")
+    return text_of(document)
 
 
 def with_parameters(text: str, values: Mapping[str, float]) -> str:

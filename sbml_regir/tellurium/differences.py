@@ -1,0 +1,93 @@
+"""Warnings where a call does not do what it does in RoadRunner.
+
+They go to scripts that have chosen the integrator, as only those written for tellurium do.
+"""
+
+import functools
+
+from .. import formula
+from ..errors import listing
+from ..network import Network
+from ..running.blueprint import Blueprint
+from .host import Host
+
+
+def _tell(host: Host, found: dict[str, list[str]]) -> None:
+    said = [text.format(listing(names)) for text, names in found.items() if names]
+    host._warn_once([f"Unlike in RoadRunner, {text}" for text in said])
+
+
+def _reads(*formulas: formula.Expr) -> set[str]:
+    return {symbol.name for symbol in formula.symbols(*formulas)}
+
+
+def _unguarded(network: Network) -> list[str]:
+    """Reactions that use up a species of which their law knows nothing."""
+    return [
+        reaction.id
+        for reaction in network.reactions
+        if any(
+            not network.species[name].fixed and name not in reaction.products
+            for name in reaction.reactants.keys() - _reads(reaction.law)
+        )
+    ]
+
+
+def of_model(host: Host) -> None:
+    network = host._blueprint.network
+    found = {
+        "each direction of a reversible law fires on its own, which gives more noise than their "
+        "net rate: {}.": [r.id for r in network.reactions if r.reverse_law is not None],
+        "a reaction stops when it runs out of reactants, even if its law does not: {}.": (
+            _unguarded(network)
+        ),
+        "an event fires at its exact time, not with the next reaction: {}.": [
+            event.id for event in network.events if formula.TIME in formula.symbols(event.trigger)
+        ],
+    }
+    _tell(host, found)
+
+
+@functools.lru_cache(maxsize=2)
+def _followers(blueprint: Blueprint) -> dict[str, list[str]]:
+    """For each variable, those whose initial assignments read it."""
+    found: dict[str, list[str]] = {}
+    for name, value in blueprint.network.initial.items():
+        for read in _reads(value):
+            found.setdefault(read, []).append(name)
+    return found
+
+
+def of_setting(host: Host, variable: str) -> None:
+    """Before a value is set."""
+    if host._settings.chosen and not host._path.begun:
+        text = f"initial assignments follow '{variable}' at once, without a reset: {{}}."
+        _tell(host, {text: _followers(host._blueprint).get(variable, [])})
+
+
+def of_initial_value(host: Host) -> None:
+    if host._settings.chosen:
+        text = "setting an initial value keeps what was set of {}. Call resetAll() to drop that."
+        _tell(host, {text: [*host._values.parameters]})
+
+
+def of_seed(host: Host) -> None:
+    values = host._values
+    if host._settings.chosen and (host._path.begun or values.parameters or values.state):
+        _tell(host, {"{} does not reset the model. setSeed does.": ["`model.seed = `"]})
+
+
+def of_reset(host: Host) -> None:
+    if host._settings.chosen and host._path.begun:
+        network = host._blueprint.network
+        targets = {a.variable for event in network.events for a in event.assignments}
+        moving = {s.id for s in network.species.values() if not s.boundary} | {*network.rate_rules}
+        _tell(host, {"a reset undoes what events have done to {}.": sorted(targets - moving)})
+
+
+def of_origin(host: Host) -> None:
+    if host._settings.chosen:
+        values = host._values
+        lost = [k for k, value in values.initial.items() if values.lasting.get(k) != value]
+        text = "resetToOrigin forgets what model['init(...)'] set: {}. setInitValue lasts."
+        _tell(host, {text: [name for name in lost if name not in values.passing]})

@@ -1,0 +1,134 @@
+"""Attribute access as in RoadRunner, and those of its methods that no id of a model hides."""
+
+import inspect
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..errors import ModelError, suggest
+from ..sbml.current import at_level
+from ..sbml.export import to_antimony
+from . import refused, resets, runner
+from .executable import Executable
+from .host import Host
+from .integrator import Present, check_name, choose
+
+
+class RoadRunnerNames:
+    """Attributes other than the fields that a subclass annotates are values of the model."""
+
+    _fields: ClassVar[frozenset[str]] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        cls._fields |= frozenset(inspect.get_annotations(cls))
+
+    def __getattr__(self: Any, name: str) -> Any:
+        if "_blueprint" not in vars(self):  # while it is being unpickled
+            raise AttributeError(name)
+        if (selection := self._selection_for(name)) in self:
+            return self[selection]
+        if name in runner.NAMES:
+            return getattr(runner.Runner(self), name)
+        if name in refused.RUNNER:
+            raise refused.refusal(name, refused.RUNNER[name])
+        valid = (known for known in dir(self) if not known.startswith("_"))
+        raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
+
+    def __setattr__(self: Any, name: str, value: Any) -> None:
+        known = getattr(type(self), name, None)
+        if name in self._fields:
+            object.__setattr__(self, name, value)
+        elif isinstance(known, property) and known.fset and name not in self:
+            known.fset(self, value)
+        elif name in refused.RUNNER and name not in self:
+            if not (name == "conservedMoietyAnalysis" and value is False):  # as it always is
+                raise refused.refusal(name, refused.RUNNER[name])
+        elif known is None:
+            self[self._selection_for(name)] = value
+        else:
+            advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
+            raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
+
+    def __dir__(self: Any) -> list[str]:
+        own = filter(str.isidentifier, self._blueprint.network.readable)
+        return [*{*object.__dir__(self), *runner.NAMES, *own}]
+
+    def _selection_for(self: Any, attribute: str) -> str:
+        """`S` and `S_conc` stand for a concentration, and `S_amt` for an amount."""
+        species = self._blueprint.network.species
+        stem, _, suffix = attribute.rpartition("_")
+        if attribute not in self and stem in species and suffix in ("amt", "conc"):
+            return stem if suffix == "amt" else f"[{stem}]"
+        return f"[{attribute}]" if attribute in species else attribute
+
+    def getIntegrator(self: Host) -> Present:
+        return Present(self)
+
+    def setIntegrator(self: Host, name: str) -> None:
+        choose(self, name)
+
+    @property
+    def timeCourseSelections(self: Host) -> list[str]:
+        return list(self._selections)
+
+    @timeCourseSelections.setter
+    def timeCourseSelections(self: Host, selections: list[str]) -> None:
+        self._selections = self._blueprint.selections(selections)
+
+    def getSeed(self: Host, integratorName: str = "") -> int:
+        check_name(integratorName or "gillespie")
+        return self.seed
+
+    def setSeed(self: Host, seed: int | None, resetModel: bool = True) -> None:
+        """Set the seed and, unless told not to, do as `resetAll`."""
+        resets.set_seed(self, seed, resetModel)
+
+    def getValue(self: Host, name: str) -> float:
+        return self[name]
+
+    def setValue(self: Host, name: str, value: float) -> None:
+        self[name] = value
+
+    def getFloatingSpeciesIds(self: Host) -> list[str]:
+        return Executable(self).getFloatingSpeciesIds()
+
+    def getBoundarySpeciesIds(self: Host) -> list[str]:
+        return Executable(self).getBoundarySpeciesIds()
+
+    def getGlobalParameterIds(self: Host) -> list[str]:
+        return Executable(self).getGlobalParameterIds()
+
+    def getCompartmentIds(self: Host) -> list[str]:
+        return Executable(self).getCompartmentIds()
+
+    def getReactionIds(self: Host) -> list[str]:
+        return Executable(self).getReactionIds()
+
+    def getFloatingSpeciesAmounts(self: Host) -> np.ndarray:
+        return Executable(self).getFloatingSpeciesAmounts()
+
+    def getFloatingSpeciesConcentrations(self: Host) -> np.ndarray:
+        return Executable(self).getFloatingSpeciesConcentrations()
+
+    def getSBML(self: Host, level: int = 0, version: int = 0) -> str:
+        """The model with its annotations, and with the initial values that were set."""
+        return at_level(self._text(current=False), level, version)
+
+    def getCurrentSBML(self: Host, level: int = 0, version: int = 0) -> str:
+        """The model with its annotations, starting from the present values."""
+        return at_level(self._text(current=True), level, version)
+
+    def getAntimony(
+        self: Host, current: bool = False, removeFunctionDefinitions: bool | None = None
+    ) -> str:
+        if removeFunctionDefinitions:
+            raise ModelError(
+                "Functions are kept, since statements may call them. To write them out, use "
+                "tellurium.sbmlToAntimony(model.getSBML(), True)."
+            )
+        return to_antimony(self._text(current))
+
+    def getCurrentAntimony(self: Any, removeFunctionDefinitions: bool | None = None) -> str:
+        return self.getAntimony(True, removeFunctionDefinitions)
+
+    integrator = property(getIntegrator, setIntegrator)

@@ -1,0 +1,117 @@
+"""`simulate` and `gillespie`, with RoadRunner's arguments."""
+
+import numbers
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..files import PathLike, check_writable
+from ..results.arrays import NamedArray, named_array
+from ..running.arguments import time_grid
+from ..running.path import Recording
+from . import steps as stepping
+from .host import Host
+
+
+def _simulate(
+    host: Host,
+    variable: bool,
+    span: tuple[Any, ...],
+    selections: Any,
+    *,
+    seed: int | None,
+    method: str,
+    log: bool,
+    output_file: PathLike | None,
+) -> NamedArray:
+    start, end, points, steps, times = span
+    if isinstance(points, list | tuple | np.ndarray) and np.ndim(points) and selections is None:
+        points, selections = None, points
+    if isinstance(steps, str | os.PathLike):  # RoadRunner has the file in fifth place
+        steps, output_file = None, steps
+    settings = host._settings
+    grid, every_firing, most = stepping.plan(settings, variable, (start, end, points, steps, times))
+    host._blueprint.method_code(method)
+    if output_file:
+        check_writable(output_file)
+    if selections is not None:
+        host._selections = host._blueprint.selections(selections)
+    if seed is not None:
+        host._reseed(seed)
+    path, names = host._path, host._selections
+    recording = Recording(names, method, bool(log), every_firing, most)
+    rows = stepping.rows_of(host, grid, recording, bool)
+    host._last = rows, names
+    host._warn_once(path.run.surprises())
+    is_full = len(rows) == settings.max_output_rows and times is None
+    if is_full and path.time < time_grid(start, end, 2)[1]:
+        host._warn_once([stepping.cut_short(settings, path.time)])
+    return (
+        stepping.write_rows(output_file, rows, names) if output_file else named_array(rows, names)
+    )
+
+
+class Simulating:
+    def simulate(
+        self: Host,
+        start: float | None = None,
+        end: float | None = None,
+        points: int | None = None,
+        selections: Sequence[str] | None = None,
+        steps: int | None = None,
+        *,
+        times: Sequence[float] | None = None,
+        seed: int | None = None,
+        method: str = "auto",
+        log: bool = False,
+        output_file: PathLike | None = None,
+    ) -> NamedArray:
+        """Go on from the present state, whose time is called `start`, and return a row per point.
+
+        `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
+        `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
+        With `output_file` the rows go there as CSV instead.
+        """
+        span, variable = (start, end, points, steps, times), self._settings.variable_now
+        return _simulate(
+            self,
+            variable,
+            span,
+            selections,
+            seed=seed,
+            method=method,
+            log=log,
+            output_file=output_file,
+        )
+
+    def gillespie(
+        self: Host,
+        start: float | None = None,
+        end: float | None = None,
+        points: int | None = None,
+        selections: Sequence[str] | None = None,
+        steps: int | None = None,
+        *,
+        times: Sequence[float] | None = None,
+        seed: int | None = None,
+        method: str = "auto",
+        log: bool = False,
+        output_file: PathLike | None = None,
+    ) -> NamedArray:
+        """As `simulate`; but without points there is a row per firing, and one at each end."""
+        span, settings = (start, end, points, steps, times), self._settings
+        if not settings.chosen:  # tellurium switches integrators, and leaves this behind
+            settings.variable_step_size = steps is None and not isinstance(points, numbers.Real)
+        variable = settings.variable_step_size
+        return _simulate(
+            self,
+            variable,
+            span,
+            selections,
+            seed=seed,
+            method=method,
+            log=log,
+            output_file=output_file,
+        )
