@@ -11,6 +11,7 @@ from ..files import PathLike, check_writable
 from ..results.arrays import NamedArray, named_array
 from ..running.arguments import time_grid
 from ..running.path import Recording
+from ..running.progress import Progress
 from . import steps as stepping
 from .host import Host
 
@@ -24,6 +25,7 @@ def _simulate(
     seed: int | None,
     method: str,
     log: bool,
+    progress: bool | None,
     output_file: PathLike | None,
 ) -> NamedArray:
     start, end, points, steps, times = span
@@ -42,7 +44,9 @@ def _simulate(
         host._reseed(seed)
     path, names = host._path, host._selections
     recording = Recording(names, method, bool(log), every_firing, most)
-    rows = stepping.rows_of(host, grid, recording, bool)
+    with Progress(lambda: path.time, grid[0], grid[-1], progress) as show:
+        rows = stepping.rows_of(host, grid, recording, show)
+        show()
     host._last = rows, names
     host._warn_once(path.run.surprises())
     is_full = len(rows) == settings.max_output_rows and times is None
@@ -66,13 +70,15 @@ class Simulating:
         seed: int | None = None,
         method: str = "auto",
         log: bool = False,
+        progress: bool | None = None,
         output_file: PathLike | None = None,
     ) -> NamedArray:
         """Go on from the present state, whose time is called `start`, and return a row per point.
 
         `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
         `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
-        With `output_file` the rows go there as CSV instead.
+        A progress bar appears after a second, unless `progress` says otherwise. With
+        `output_file` the rows go there as CSV instead.
         """
         span, variable = (start, end, points, steps, times), self._settings.variable_now
         return _simulate(
@@ -83,6 +89,7 @@ class Simulating:
             seed=seed,
             method=method,
             log=log,
+            progress=progress,
             output_file=output_file,
         )
 
@@ -98,6 +105,7 @@ class Simulating:
         seed: int | None = None,
         method: str = "auto",
         log: bool = False,
+        progress: bool | None = None,
         output_file: PathLike | None = None,
     ) -> NamedArray:
         """As `simulate`; but without points there is a row per firing, and one at each end."""
@@ -113,5 +121,6 @@ class Simulating:
             seed=seed,
             method=method,
             log=log,
+            progress=progress,
             output_file=output_file,
         )
