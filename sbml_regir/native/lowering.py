@@ -99,11 +99,26 @@ def _size(context, builder, kind, array):
     return _load(context, builder, ctypes.c_int64, _field(builder, kind, array, "size"))
 
 
+def _violations(builder):
+    """The checked build's count of bad indices. A kernel that was called by its address can only
+    return a number, so its caller learns of one from this."""
+    name = "sbml_regir_violations"
+    if name not in builder.module.globals:
+        count = ir.GlobalVariable(builder.module, _WORD, name)
+        count.linkage, count.initializer = "weak", _WORD(0)
+    return builder.module.globals[name]
+
+
+def _fail_if(context, builder, violated):
+    with cgutils.if_unlikely(builder, violated):
+        builder.atomic_rmw("add", _violations(builder), _WORD(1), "monotonic")
+        context.call_conv.return_user_exc(builder, IndexError, ())
+
+
 def _item(context, builder, kind, array, index, check=True):
     if check and config.BOUNDSCHECK:
-        outside = builder.icmp_unsigned(">=", index, _size(context, builder, kind, array))
-        with cgutils.if_unlikely(builder, outside):
-            context.call_conv.return_user_exc(builder, IndexError, ())
+        size = _size(context, builder, kind, array)
+        _fail_if(context, builder, builder.icmp_unsigned(">=", index, size))
     data = builder.load(builder.bitcast(array, _POINTER.as_pointer()))
     offset = builder.mul(index, _WORD(ctypes.sizeof(kind.layout.item)))
     return builder.gep(data, [offset], inbounds=check)
@@ -216,7 +231,28 @@ def _resize(typing_context, kind, size):
                 context.call_conv.return_user_exc(builder, MemoryError, ())
             builder.store(grown, data)
             builder.store(room, capacity)
+        if config.BOUNDSCHECK:
+            _fail_if(context, builder, builder.icmp_signed("<", size, _WORD(0)))
+            old = builder.load(length)
+            with builder.if_then(builder.icmp_signed(">", size, old)):
+                # What is read before it is written is then NaN, or an index out of bounds.
+                start = builder.gep(builder.load(data), [builder.mul(old, width)])
+                cgutils.memset(builder, start, builder.mul(builder.sub(size, old), width), 255)
         builder.store(size, length)
+        return context.get_dummy_value()
+
+    return signature(types.none, kind, types.int64), generate
+
+
+@intrinsic
+def _truncate(typing_context, kind, size):
+    def generate(context, builder, sig, args):
+        vector, size = args
+        if config.BOUNDSCHECK:
+            old = _size(context, builder, kind, vector)
+            _fail_if(context, builder, builder.icmp_unsigned(">", size, old))
+        length = _field(builder, kind, vector, "size")
+        _store(context, builder, ctypes.c_int64, length, size, types.int64)
         return context.get_dummy_value()
 
     return signature(types.none, kind, types.int64), generate
@@ -232,6 +268,12 @@ def _resize_method(vector, size):
         return lambda vector, size: _resize(vector, size)
 
 
+@overload_method(ArrayType, "truncate", jit_options=_METHOD)
+def _truncate_method(vector, size):
+    if issubclass(vector.layout, Vector):
+        return lambda vector, size: _truncate(vector, size)
+
+
 @overload_method(ArrayType, "append", jit_options=_METHOD)
 def _append_method(vector, value):
     def append(vector, value):
@@ -244,7 +286,15 @@ def _append_method(vector, value):
 
 def _indirect_call(context, builder, sig, args):
     kind = ir.FunctionType(context.get_value_type(sig.return_type), [a.type for a in args[1:]])
-    return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+    function = builder.inttoptr(args[0], kind.as_pointer())
+    if not config.BOUNDSCHECK:
+        return builder.call(function, args[1:])
+    _fail_if(context, builder, builder.icmp_signed("==", args[0], _WORD(0)))
+    before = builder.load_atomic(_violations(builder), "monotonic", 8)
+    result = builder.call(function, args[1:])
+    after = builder.load_atomic(_violations(builder), "monotonic", 8)
+    _fail_if(context, builder, builder.icmp_signed("!=", before, after))
+    return result
 
 
 _builtin(kernels.call, lambda *args: signature(types.float64, *args))(_indirect_call)

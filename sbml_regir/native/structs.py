@@ -112,6 +112,10 @@ class Vector(Table[T]):
             ctypes.memset(self.data + self.size * width, 0, (size - self.size) * width)
         self.size = size
 
+    def truncate(self, size: int) -> None:
+        """`resize` to a size that is not larger."""
+        self.resize(size)
+
     def clear(self) -> None:
         """Give its memory back."""
         _free(self.data)

@@ -1,5 +1,7 @@
 """From the engine's status to an error that names the element and the way out."""
 
+import os
+
 from .._limits import Limits
 from ..compiler.program import Program
 from ..engine.layout import FIRST_PROPERTY, State, Status
@@ -59,6 +61,22 @@ def _busiest(program: Program, state: State) -> str:
     )
 
 
+def _spent_on(program: Program, state: State) -> str:
+    """What used up the limit on steps."""
+    fired = state.fired.view()
+    rejected = {c.channel: c.proposals - fired[c.channel] for c in state.clocks if c.rings}
+    if sum(rejected.values()) > fired.sum():
+        worst = max(rejected, key=rejected.__getitem__)
+        return (
+            f"most steps were rejected proposals: reaction '{program.channels[worst].reaction}' "
+            f"had {rejected[worst]:,} for {fired[worst]:,} firings, so its bound is far above its "
+            "rate. Cap its weight or speed with min(..., LARGEST), or try another method. "
+        )
+    if state.continuous and 2 * fired.sum() < state.steps - state.began_at:
+        return "most steps followed rate rules, events or time in laws, which change very fast. "
+    return _busiest(program, state)
+
+
 def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
     network, culprit, value = program.network, state.culprit, state.bad_value
     if status in _OF_REACTION:
@@ -79,7 +97,7 @@ def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
         case Status.BAD_EVENT:
             return f"the delay of event '{network.events[culprit].id}' is {value:g}, not 0 or more."
         case Status.TOO_MANY_STEPS:
-            return f"{_busiest(program, state)}The run exceeds {limits.exceeded('firings')}"
+            return f"{_spent_on(program, state)}The run exceeds {limits.exceeded('firings')}"
         case Status.TOO_MANY_INDIVIDUALS:
             return (
                 f"the count of '{program.names[culprit]}' exceeds {limits.exceeded('individuals')}"
@@ -96,6 +114,8 @@ def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
                 f"{_busiest(program, state)}What is recorded (rows, log, past values or `met`) "
                 f"exceeds {limits.exceeded('result_values')}"
             )
+    if os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0"):
+        return "the checked engine met an index out of bounds, unless memory ran out."
     return "memory ran out. Lower the scale, or record less."
 
 

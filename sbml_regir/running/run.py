@@ -3,8 +3,8 @@
 import ctypes
 import math
 import time
+import weakref
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..engine import entries
 from ..engine.layout import State, Status
 from ..errors import ModelError
 from ..native import library
+from ..native.kernels import FAULT
 from ..native.structs import release
 from ..results.stats import Stats
 from .blueprint import Blueprint
@@ -30,6 +31,7 @@ class Run:
     def __init__(self, blueprint: Blueprint, limits: Limits, memory: State | None = None) -> None:
         self.blueprint, self.program, self.limits = blueprint, blueprint.program, limits
         state = self.state = State() if memory is None else memory
+        weakref.finalize(self, release, state).atexit = False
         ctypes.pointer(state)[0] = self.program.template
         for name, structs in self.program.parts.items():
             getattr(state, name).assign(structs)
@@ -40,9 +42,6 @@ class Run:
         state.picks.resize(self.program.participants)
         self._steps = 1 << 14
         self.apply_limits()
-
-    def __del__(self, release: Callable[[Any], None] = release) -> None:
-        release(self.state)
 
     def apply_limits(self) -> None:
         state, limits = self.state, self.limits
@@ -73,7 +72,8 @@ class Run:
         state = self.state
         state.columns, state.every_firing = columns.table, False
         state.rows.resize(0)
-        library.compiled(entries.observe)(state)
+        if library.compiled(entries.observe)(state) == FAULT:
+            raise failure(self.program, state, FAULT, self.limits)
         return state.rows.view().tolist()
 
     def _factors(self, names: Sequence[str]) -> list[float]:
