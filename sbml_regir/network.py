@@ -7,8 +7,8 @@ amount × scale, unless a rate rule drives it. Assignment rules and functions ar
 import functools
 from dataclasses import dataclass, field
 
-from .distributions import Distribution
-from .errors import UnknownName, suggest
+from .distributions import DISTRIBUTIONS, Distribution
+from .errors import UnknownName, listing, suggest
 from .formula import Expr, as_expr
 
 Stoichiometry = dict[str, float | Expr]
@@ -41,6 +41,8 @@ class Delay:
     mean: Expr
     late: tuple[Stoichiometry, Stoichiometry] | None
     """Reactants and products that come after the delay, in place of the reaction's products."""
+    takes_any: bool = False
+    """The user has said that those reactants need not be the ones that the firing made."""
 
 
 @dataclass
@@ -61,6 +63,7 @@ class Reaction:
     identities: dict[Individual, Individual] = field(default_factory=dict)
     """For a product, the reactant that it is."""
     assignments: dict[Individual, dict[str, Expr]] = field(default_factory=dict)
+    kept: set[str] = field(default_factory=set)
     renewed: set[str] = field(default_factory=set)
 
     def formulas(self) -> list[Expr]:
@@ -110,6 +113,29 @@ class Event:
     assignments: tuple[EventAssignment, ...]
 
 
+_OPTIONS = {o for d in DISTRIBUTIONS.values() for o in d.options} | {"speed", "mean", "median"}
+
+
+def _about_option(reaction: Reaction, option: str) -> str:
+    """Why `J.shape` is no value of the model, and what to do instead."""
+    wait, delay = reaction.wait, reaction.delay
+    stated = [timing.waiting.option for timing in (wait, delay) if timing]
+    stated += ["speed"] * bool(wait and wait.speed != 1)
+    if delay:
+        stated.append("median" if delay.waiting.distribution.by_median else "mean")
+    if option in stated:
+        return (
+            f"'{reaction.id}.{option}' is part of a statement, not a value of the model. Annotate "
+            f"'{reaction.id}' anew (on the command line, with `convert --wait` or `--annotate`), "
+            f"or write a parameter into the statement, as in {option}=n, and set that."
+        )
+    has = listing(f"{reaction.id}.{name}" for name in stated if name)
+    return (
+        f"No wait or delay of reaction '{reaction.id}' states {option}=. Annotate it with one that "
+        f"does{f', or vary {has}' * bool(has)}."
+    )
+
+
 @dataclass
 class Network:
     scale: float
@@ -127,10 +153,16 @@ class Network:
     parameters: list[str]
     compartments: list[str]
     warnings: list[str] = field(default_factory=list)
+    locked: dict[str, str] = field(default_factory=dict)
+    """For each constant that cannot be set, the reason."""
 
     @functools.cached_property
     def _by_id(self) -> dict[str, Reaction]:
         return {reaction.id: reaction for reaction in self.reactions}
+
+    @functools.cached_property
+    def set_by_events(self) -> set[str]:
+        return {assignment.variable for event in self.events for assignment in event.assignments}
 
     def reaction(self, name: str) -> Reaction:
         if name not in self._by_id:
@@ -140,6 +172,9 @@ class Network:
         return self._by_id[name]
 
     def unknown(self, name: str) -> UnknownName:
+        owner, _, option = str(name).partition(".")
+        if owner in self._by_id and option in _OPTIONS:
+            return UnknownName(_about_option(self._by_id[owner], option))
         return UnknownName(f"The model has no '{name}'. {suggest(str(name), self.readable)}")
 
     def formulas(self) -> list[Expr]:

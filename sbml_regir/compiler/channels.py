@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from sympy import Symbol
 
-from ..formula import MET, ZERO, Expr, as_expr, op, symbols, traits, when
-from ..network import Network, Reaction, Stoichiometry
+from ..formula import MET, ZERO, Expr, all_of, as_expr, op, symbols, traits, when
+from ..network import Individual, Network, Reaction, Species, Stoichiometry
 from .clocks import ClockPlan, ClockPlanner
 from .module import Module
 from .signs import Signs, is_multiple
@@ -46,12 +46,11 @@ class ChannelPlanner:
         self.clocks: list[ClockPlan] = []
         self.drawn: list[ChannelPlan] = []
         self._others: list[ChannelPlan] = []
-        self._fractional = {
-            name
-            for reaction in network.reactions
-            for name, change in Way(network, reaction).changes.items()
-            if not is_whole(change)
-        }
+        self._fractional: dict[str, list[Expr]] = {}
+        for way in (Way(network, reaction) for reaction in network.reactions):
+            for name, change in way.all_changes():
+                if not is_whole(change):
+                    self._fractional.setdefault(name, []).append(as_expr(change))
         for reaction in network.reactions:
             self._add(reaction, reaction.law, "forward")
             if reaction.reverse_law is not None:
@@ -64,6 +63,14 @@ class ChannelPlanner:
     def is_fractional(self, name: str) -> bool:
         return name in self._fractional
 
+    def stays_whole(self, name: str) -> Expr:
+        """Whether reactions change a count by whole numbers only, as their parameters stand."""
+        changes = self._fractional.get(name, [])
+        moving = any(symbol.name in self._network.set_by_events for symbol in symbols(*changes))
+        if moving or any(map(self._slots.varies, changes)):
+            return ZERO
+        return all_of(op("eq", op("floor", change), change) for change in changes)
+
     def _add(self, reaction: Reaction, law: Expr, direction: str) -> None:
         law = self._slots.with_switches(law, Varies.TIME)
         way = Way(self._network, reaction)
@@ -73,7 +80,8 @@ class ChannelPlanner:
         annotated = reaction.wait or reaction.weight is not None or reaction.prefer is not None
         if annotated or self._slots.varies(law) & Varies.SMOOTHLY:
             turns = not self._signs.never_negative(law)
-            self._add_clocks(way, self.timing.plan(way, law, turns), direction, completion)
+            clocks = self.timing.plan(way, way.unless_undefined(law), turns)
+            self._add_clocks(way, clocks, direction, completion)
             if turns and direction != "backward":
                 self._add(back.reaction, op("max", -law, ZERO), "backward")
             return
@@ -133,28 +141,32 @@ def individual_fields(
     way, species = channel.way, channel.way.network.species
     parts = way.parts
 
+    def part(who: Individual | None) -> int:
+        return parts.index(who) if who else -1
+
     def product(output: Output) -> Plan:
-        made, parent = species[output.who[0]], way.parent(output)
+        made = species[output.who[0]]
         assigned = way.reaction.assignments.get(output.who, {})
-        fills = [{"name": name, "value": value} for name, value in assigned.items()]
-        for name, donor in way.sources(output).items():
-            fills.append({"name": name, "value": made.properties[name], "donor": donor})
+        fills = [fill(made, name, value, []) for name, value in assigned.items()]
+        for name, donors in way.sources(output).items():
+            fills.append(fill(made, name, made.properties[name], donors))
         return {
             "pool": pools[made.id],
-            "identity": parts.index(output.identity) if output.identity else -1,
-            "parent": parts.index(parent) if parent else -1,
+            "identity": part(output.identity),
+            "parents": [*map(part, way.parents(output))],
+            "condition": -1 if channel.carried else part(way.condition(output.who)),
             "in_place": output.in_place,
-            "fills": [fill(made.id, **plan) for plan in fills],
+            "fills": fills,
         }
 
-    def fill(made: str, name: str, value: Expr, donor: tuple[str, int] | None = None) -> Plan:
-        column = {"column": column_of(species[made], name)}
-        if donor:
-            return column | {
-                "part": parts.index(donor),
-                "source": column_of(species[donor[0]], name),
-            }
-        return column | {"part": -1, "value": module.value(for_newborn(species[made], value))}
+    def fill(made: Species, name: str, value: Expr, donors: list[Individual]) -> Plan:
+        return {
+            "column": column_of(made, name),
+            "donors": [
+                {"part": part(who), "column": column_of(species[who[0]], name)} for who in donors
+            ],
+            "value": module.value(for_newborn(made, value)),
+        }
 
     fields: Plan = {"products": [product(output) for output in way.outputs]}
     if channel.carried:
@@ -163,7 +175,12 @@ def individual_fields(
     wait = way.reaction.wait if timed else None
     return fields | {
         "parts": [
-            {"pool": pools[who[0]], "stays": who in way.stays, "optional": who in way.optional}
+            {
+                "pool": pools[who[0]],
+                "stays": who in way.stays,
+                "condition": part(way.condition(who)) if who in way.stays else -1,
+                "optional": who in way.optional,
+            }
             for who in parts
         ],
         "reads": [
@@ -175,11 +192,11 @@ def individual_fields(
             for trait in traits(*channel.formulas())
         ],
         "waits": [
-            {"clock": timed[who and who[0]], "part": parts.index(who) if who else -1}
+            {"clock": timed[who and who[0]], "part": part(who)}
             for who in ((wait.carriers or (None,)) if wait else ())
         ],
         "restarts": [
-            {"clock": timed[who and who[0]], "part": parts.index(who) if who else -1}
+            {"clock": timed[who and who[0]], "part": part(who)}
             for who in (None, *(who for who in parts if who in way.stays))
             if (who and who[0]) in timed
         ],
@@ -187,11 +204,17 @@ def individual_fields(
 
 
 def change_fields(channel: ChannelPlan, slots: Slots, module: Module) -> Plan:
+    way, is_after = channel.way, channel.direction == "late" and not channel.carried
     computed = not all(isinstance(change, float) for change in channel.changes.values())
     return {
         "changes": [
             {"slot": slots.named(name), "amount": 0.0 if computed else change}
             for name, change in channel.changes.items()
+        ],
+        "needs": [
+            {"slot": slots.named(name), "amount": amount}
+            for name, amount in (way.reaction.reactants.items() if is_after else ())
+            if not way.network.species[name].fixed
         ],
         "amounts": [module.value(as_expr(c)) for c in channel.changes.values() if computed],
     }

@@ -80,6 +80,21 @@ def _moved(expr: Expr, source: Individual, target: Individual) -> Expr:
     return substitute(expr, {t.symbol: formula.Trait(*target, t.name).symbol for t in mine})
 
 
+def _unfollowable(reaction: str, speeds: list[Expr]) -> str:
+    """Why a speed that moves differently for each individual is refused, and the way out."""
+    start = f"Under clock=progress, or with a fixed or empirical wait, the speed of '{reaction}'"
+    if any(trait.name == "#birth" for trait in traits(*speeds)):
+        return (
+            f"{start} cannot depend on age. For a hazard that follows age, use `weight` without a "
+            "wait, or clock=age with a distribution such as a gamma."
+        )
+    return (
+        f"{start} cannot mix an individual's properties with time or a rate rule in one factor. "
+        "Write it as a product of the two if it is one; else use clock=frozen, or clock=age with "
+        "a distribution such as a gamma."
+    )
+
+
 class ClockPlanner:
     def __init__(self, slots: Slots, signs: Signs) -> None:
         self._slots, self._signs = slots, signs
@@ -167,12 +182,8 @@ class ClockPlanner:
             if clock.kind == AGE and varies(pace) & Varies.IN_RUN:  # it may be NaN while blocked
                 pace = when(clock.way.gate(clock.carrier and clock.carrier[0]), pace)
             clock.pace = self._slots.simplified(pace)
-            if varies(Mul(*own)) & Varies.SMOOTHLY:
-                raise ModelError(
-                    f"The speed of reaction '{name}' mixes an individual's properties with time, "
-                    "age or a rate rule, which clock=progress and bounded distributions cannot "
-                    "follow exactly. Write it as a product of the two, or use clock=frozen."
-                )
+            if moving := [part for part in own if varies(part) & Varies.SMOOTHLY]:
+                raise ModelError(_unfollowable(name, moving))
         self._check_options(clock)
 
     def _check_options(self, clock: ClockPlan) -> None:

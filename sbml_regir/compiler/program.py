@@ -13,6 +13,7 @@ from sympy import Symbol
 from .. import formula
 from ..distributions import new_shape
 from ..engine import layout
+from ..engine.delays import OPTIONS
 from ..engine.layout import FIRST_PROPERTY, SINK_COUNT, SINKS, State
 from ..errors import UnknownName, suggest
 from ..formula import ZERO, Expr, is_op, number, op
@@ -27,7 +28,7 @@ from .channels import (
 )
 from .module import Module
 from .slots import Slots, Varies
-from .ways import Plan, Way, column_of, for_newborn, net_changes, newborn_column
+from .ways import Plan, Way, column_of, for_newborn, newborn_column
 
 _SMALL = 48, 260
 """Up to this many channels and operations, recomputing every rate beats following dependencies."""
@@ -77,13 +78,8 @@ class Program:
 
 
 def _changed_species(network: Network) -> set[str]:
-    changed: set[str] = set()
-    for reaction in network.reactions:
-        way = Way(network, reaction)
-        changed.update(way.changes, way.late_changes)
-        if reaction.delay and reaction.delay.late:
-            changed.update(net_changes(network, *reaction.delay.late))
-    return changed
+    ways = (Way(network, reaction) for reaction in network.reactions)
+    return {name for way in ways for name, _ in way.all_changes()}
 
 
 class _Dependents:
@@ -140,12 +136,11 @@ class _Compiler:
     def _look_back(self) -> Expr:
         """Give every variable that `delay` reads a history; returns the longest delay."""
         network, longest = self.network, ZERO
-        set_by_event = {a.variable for event in network.events for a in event.assignments}
         for node in formula.nodes(*network.formulas(), *network.readable.values()):
             if is_op(node, "past"):
                 self.slots.history(node.args[0])
                 lag = formula.TIME - node.args[1]
-                moves = any(symbol.name in set_by_event for symbol in formula.symbols(lag))
+                moves = any(symbol.name in network.set_by_events for symbol in formula.symbols(lag))
                 moves |= bool(self.slots.varies(lag))
                 longest = op("max", longest, number(math.inf) if moves else lag)
         return longest
@@ -255,7 +250,7 @@ class _Compiler:
             "width": FIRST_PROPERTY + len(species.properties),
             "clocks": [c.index for c in self.clocks if c.carrier and c.carrier[0] == species.id],
             "defaults": [
-                {"column": column_of(species, name), "part": -1, "value": value(default)}
+                {"column": column_of(species, name), "value": value(default)}
                 for name, default in species.properties.items()
             ],
             "age": value(species.age),
@@ -311,18 +306,20 @@ class _Compiler:
         channels = self._channels()
         assigned = max((len(event.assignments) for event in network.events), default=0)
         held = [len(c.way.outputs) for c in planner.channels if c.carried]
+        cargo_rows = OPTIONS + max((len(delay["options"]) for delay in self.delays), default=0)
         shared = self._continuous() | {
             "channels": channels,
             "rates": [] if self.small else [self._rate(n) for n in range(len(planner.rates))],
             "initial": self._assignments((Symbol(y), f) for y, f in network.initial.items()),
             "derived": self._assignments((y, f) for f, y in slots.derived.items()),
             "counted": [slots.named(name) for name in self.counted],
-            "whole": [slots.named(n) for n in self.counted if not planner.is_fractional(n)],
+            "whole": self._assignments((Symbol(n), planner.stays_whole(n)) for n in self.counted),
             "memory": module.value(memory),
             "foreseen": next((c.index for c in self.clocks if c.folded and c.has_memory), -1),
             "newborn": self.newborn,
             "row_width": self.row_width,
-            "cargo_width": 1 + self.row_width * max(held, default=0),
+            "cargo_rows": cargo_rows,
+            "cargo_width": cargo_rows + self.row_width * max(held, default=0),
             "pending_width": 2 + assigned,
         }
         flow_of = {symbol: index for index, symbol in enumerate(self.flows)}
@@ -342,6 +339,7 @@ class _Compiler:
                 [c.clock.full_rate() if c.clock else c.rate for c in planner.drawn], paces
             )
         module.compile()
+        slots.seal()
         kinds = layout.State.__annotations__
         return Program(
             network,

@@ -31,7 +31,7 @@ RANGED = Varies.SMOOTHLY | Varies.INDIVIDUAL
 class Slots:
     def __init__(self, network: Network, changed: set[str]) -> None:
         """`changed` are the species whose counts reactions change."""
-        self.size = layout.FIRST_FREE
+        self.size, self._sealed = layout.FIRST_FREE, False
         self._index = {formula.TIME: layout.TIME, formula.MET: layout.MET}
         self._index[formula.START] = layout.START
         self._varies = {formula.TIME: Varies.TIME, formula.MET: Varies.INDIVIDUAL}
@@ -53,7 +53,12 @@ class Slots:
     def alias(self, symbol: Expr, slot: int) -> None:
         self._index[symbol] = slot
 
+    def seal(self) -> None:
+        """Runs get an array of this size. Generated code indexes it unchecked, so it must hold."""
+        self._sealed = True
+
     def spare(self, count: int = 3) -> int:
+        assert not self._sealed, "a formula reads a slot that runs do not have"
         self.size += count
         return self.size - count
 

@@ -1,6 +1,6 @@
 """One direction of a reaction: which counts change, who takes part, and who comes out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Symbol
@@ -32,8 +32,9 @@ def for_newborn(species: Species, expr: Expr) -> Expr:
 
 
 def reversed_reaction(reaction: Reaction) -> Reaction:
-    """The reaction from right to left, without annotations."""
-    return Reaction(reaction.id, reaction.products, reaction.reactants, [], reaction.law)
+    """The reaction from right to left. Of its statements only `keep` holds there."""
+    sides = reaction.products, reaction.reactants
+    return Reaction(reaction.id, *sides, [], reaction.law, kept=reaction.kept)
 
 
 def net_changes(
@@ -74,23 +75,43 @@ class Way:
         """What comes after the delay."""
         self.holds_products = reaction.delay is not None and reaction.delay.late is None
         if self.holds_products:
-            self.late_changes = net_changes(network, {}, self._unless_catalyst(reaction.products))
-            self.changes = net_changes(network, self._unless_catalyst(reaction.reactants), {})
+            self.late_changes = net_changes(network, {}, self._held(reaction.products))
+            self.changes = net_changes(network, self._held(reaction.reactants), {})
         self._find_individuals()
 
     def late(self) -> "Way":
         """The changes of an `after` statement, as a reaction of their own."""
         assert self.reaction.delay and self.reaction.delay.late
-        plain = reversed_reaction(self.reaction)
-        reactants, products = self.reaction.delay.late
-        return Way(self.network, replace(plain, reactants=reactants, products=products))
+        return Way(self.network, Reaction(self.reaction.id, *self.reaction.delay.late, [], ZERO))
+
+    def all_changes(self) -> list[tuple[str, float | Expr]]:
+        """Those at a firing, and those after its delay."""
+        delay = self.reaction.delay
+        late = net_changes(self.network, *delay.late) if delay and delay.late else self.late_changes
+        return [*self.changes.items(), *late.items()]
 
     def _is_catalyst(self, name: str) -> bool:
         same = self.reaction.reactants.get(name) == self.reaction.products.get(name)
         return same or self.network.species[name].fixed
 
-    def _unless_catalyst(self, side: Stoichiometry) -> Stoichiometry:
-        return {name: amount for name, amount in side.items() if not self._is_catalyst(name)}
+    def _held(self, side: Stoichiometry) -> Stoichiometry:
+        """The side without what a delay leaves alone."""
+        reaction = self.reaction
+        held = {name: amount for name, amount in side.items() if not self._is_catalyst(name)}
+        for name in reaction.kept.intersection(held):
+            both = reaction.reactants[name], reaction.products[name]
+            if all(isinstance(amount, float) for amount in both):
+                held[name] -= min(both)
+            else:
+                held[name] -= op("min", *map(as_expr, both))
+        return held
+
+    def _can_stay(self, who: Individual) -> bool:
+        reaction, (name, copy) = self.reaction, who
+        if name in reaction.kept:
+            return copy < reaction.products[name] or self._is_catalyst(name)
+        unchanged = self._is_catalyst(name) or name not in reaction.reactants
+        return unchanged and name not in reaction.renewed
 
     def _individuals(self, side: Stoichiometry) -> list[Individual]:
         found = []
@@ -115,10 +136,7 @@ class Way:
         kept = [
             who
             for who in inputs
-            if (self._is_catalyst(who[0]) or who[0] not in reaction.reactants)
-            and who[0] not in reaction.renewed
-            and who not in claimed
-            and who not in reaction.identities
+            if self._can_stay(who) and who not in claimed and who not in reaction.identities
         ]
         self.outputs = [Output(who, who, True) for who in kept if who in reaction.assignments]
         for who in self._individuals(reaction.products):
@@ -133,34 +151,61 @@ class Way:
                         f"'{who[0]}', so that must stay the same individual."
                     )
         self.stays = {*kept, *(out.identity for out in self.outputs if out.in_place)}
-        self._inputs = inputs
-        donors = {d for out in self.outputs for d in self.sources(out).values() if d is not None}
-        needed = {*reaction.involved, *donors, *(who for who in inputs if who not in self.stays)}
-        needed |= {out.identity for out in self.outputs if out.identity}
-        parents = {self.parent(out) for out in self.outputs}
-        self.parts = [who for who in inputs if who in needed or who in parents]
-        self.optional = set(self.parts) - needed
+        self._reactants = [who for who in inputs if who[0] in reaction.reactants]
+        wanted = [*reaction.involved, *(who for who in inputs if who not in self.stays)]
+        for out in self.outputs:
+            wanted += [out.identity] if out.identity else self.parents(out)
+            wanted += [who for donors in self.sources(out).values() for who in donors]
+        self.parts = [who for who in inputs if who[0] in dict(wanted)]
+        self.optional = {who for who in self._reactants if who[1] >= self._least(who[0])}
+        self.optional &= set(self.parts)
 
-    def sources(self, output: Output) -> dict[str, Individual | None]:
-        """For each property that no statement sets: who passes it on, or None for the default."""
+    def _least(self, name: str) -> float:
+        """The fewest reactants of a species with individuals that it can fire with."""
+        reaction, taken = self.reaction, self.reaction.reactants[name]
+        needed = [*reaction.involved, *reaction.identities.values()]
+        needed += [(who[0], who[1] + self._excess(who[0])) for who in reaction.identities]
+        least = [copy + 1 for species, copy in needed if species == name]
+        return min(max([-self.changes.get(name, 0.0), *least]), taken)
+
+    def _excess(self, name: str) -> int:
+        """How many more individuals of a species go in than come out."""
+        if self._is_catalyst(name):
+            return 0
+        return int(self.reaction.reactants.get(name, 0) - self.reaction.products.get(name, 0))
+
+    def condition(self, who: Individual) -> Individual | None:
+        """The reactant without which this copy of a product does not come out, if it may lack."""
+        name, copy = who
+        excess = self._excess(name)
+        last = name, copy + (max(excess, 0) if name in self.reaction.kept else excess)
+        return last if last in self.optional else None
+
+    def sources(self, output: Output) -> dict[str, list[Individual]]:
+        """For each property that no statement sets: who can pass it on, in order."""
         species, assigned = self.network.species, self.reaction.assignments.get(output.who, {})
-        donors = [who for who in self._inputs if who[0] in self.reaction.reactants]
-        donors = [output.identity, *donors] if output.identity else donors
+        donors = [output.identity, *self._reactants] if output.identity else self._reactants
         return {
-            name: next((who for who in donors if name in species[who[0]].properties), None)
+            name: self._firsts([who for who in donors if name in species[who[0]].properties])
             for name in species[output.who[0]].properties
             if name not in assigned
         }
 
-    def parent(self, output: Output) -> Individual | None:
-        """The first reactant that shares a property with a new individual, else the first."""
-        if output.identity:
-            return None
+    def parents(self, output: Output) -> list[Individual]:
+        """In order: the reactants that share a property with a new individual, then the others."""
         species = self.network.species
-        donors = [who for who in self._inputs if who[0] in self.reaction.reactants]
         own = species[output.who[0]].properties.keys()
-        related = [who for who in donors if own & species[who[0]].properties.keys()]
-        return next(iter(related + donors), None)
+        related = [who for who in self._reactants if own & species[who[0]].properties.keys()]
+        return [] if output.identity else self._firsts(related + self._reactants)
+
+    def _firsts(self, candidates: list[Individual]) -> list[Individual]:
+        """Those of which one may be the first that is present."""
+        found: dict[str, Individual] = {}
+        for who in candidates:
+            found.setdefault(who[0], who)
+            if who[0] not in self.reaction.reactants or who[1] < self._least(who[0]):
+                break
+        return list(found.values())
 
     def needs(self) -> Stoichiometry:
         """The least count of each species at which it can fire."""
@@ -169,9 +214,9 @@ class Way:
             for name, change in self.changes.items()
             if not isinstance(change, float) or change < 0
         }
-        for name in dict(who for who in self.parts if who not in self.optional):
-            needs[name] = float(sum(who[0] == name for who in set(self.parts) - self.optional))
-        return needs
+        return needs | {
+            name: copy + 1.0 for name, copy in self.parts if (name, copy) not in self.optional
+        }
 
     def unless_undefined(self, law: Expr) -> Expr:
         """The law, but 0 where it is 0/0 because it divides by a catalyst that is absent."""

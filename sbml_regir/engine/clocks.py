@@ -8,7 +8,7 @@ from . import heap, partners, rejection, schedule, tree
 from .basics import copy, enclose, evaluate, fail, is_rate, set_options
 from .carriers import axis, own_of, shape_of, weight_of
 from .layout import AGE, FROZEN, PROGRESS, QUEUE, RECOUNT, REGIR, Clock, State, Status
-from .participants import is_taken, show_carrier, show_picks, show_ranges
+from .participants import forget_picks, is_taken, show_carrier, show_picks, show_ranges
 
 _MOST_PROPOSALS = 8.0
 """Beyond this supremum, `auto` expects scheduling to beat rejection."""
@@ -96,6 +96,7 @@ def drop(c: Clock, i: int) -> None:
     """Remove carrier i; the last one takes its place, as in the pool."""
     last = c.size = c.size - 1
     copy(c.data, i * c.stride, c.data, last * c.stride, c.stride)
+    c.data.truncate(last * c.stride)
     if c.scheduled:
         heap.remove(c.heap, i)
         if i != last:
@@ -110,10 +111,10 @@ def drop(c: Clock, i: int) -> None:
 
 @kernel
 def choices(s: State, c: Clock) -> float:
-    """How many ways there are to choose the participants."""
+    """How many ways there are to choose the participants that formulas can read."""
     count = 1.0
     for part in s.channels[c.channel].parts:
-        count *= max(s.pools[part.pool].size, 1)
+        count *= 1 if part.optional else max(s.pools[part.pool].size, 1)
     return count
 
 
@@ -123,11 +124,12 @@ def highest_joint(s: State, c: Clock) -> float:
     channel, highest = s.channels[c.channel], 0.0
     for choice in range(int(choices(s, c))):
         distinct = True
+        forget_picks(s, channel)
         for part in range(len(channel.parts)):
-            size = max(s.pools[channel.parts[part].pool].size, 1)
-            s.picks[part], choice = choice % size, choice // size
-        for part in range(len(channel.parts)):
-            distinct &= not is_taken(s, channel, part)
+            if not channel.parts[part].optional:
+                size = s.pools[channel.parts[part].pool].size
+                s.picks[part], choice = choice % max(size, 1), choice // max(size, 1)
+                distinct &= size > 0 and not is_taken(s, channel, part)
         if distinct:
             show_picks(s, channel)
             value = evaluate(s, c.joint.value)

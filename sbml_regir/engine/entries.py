@@ -5,7 +5,7 @@ import math
 from ..native import export, kernel
 from ..native.kernels import floor
 from ..native.random import seed_stream
-from . import clocks, draws, events, heap, loop, pools, tree
+from . import clocks, delays, draws, events, heap, loop, pools, tree
 from .basics import evaluate
 from .firing import refresh_all
 from .flows import reset_flows
@@ -20,17 +20,11 @@ __all__ = ["draws"]  # formulas call it, so it must be compiled with the rest
 
 
 @export
-def reseed(s: State) -> int:
-    seed_stream(s.random, s.seed, s.run)
-    s.drawn = False
-    return s.status
-
-
-@export
 def initial_values(s: State) -> int:
     """The first half of starting a run: every value in `x`, not yet rounded."""
     s.status, s.began_at = 0, s.steps
-    reseed(s)
+    seed_stream(s.random, s.seed, s.run)
+    s.drawn = False
     s.time = s.x[TIME] = s.x[START] = 0.0
     for history in s.histories:
         history.segments.resize(0)
@@ -69,6 +63,16 @@ def rebuild(s: State) -> int:
     if s.status == 0:
         refresh_all(s)
     return s.status
+
+
+@export
+def reseed(s: State) -> int:
+    """Go on with another stream. Of the future, nothing that the old one drew ahead is kept."""
+    seed_stream(s.random, s.seed, s.run)
+    if s.status == 0:
+        delays.redraw(s)
+        rebuild(s)
+    return Status.RUNNING.value  # a failure has been reported before, or will be by `advance`
 
 
 @export
@@ -126,11 +130,7 @@ def shift_time(s: State, time: float) -> int:
     s.time = s.x[TIME] = time
     s.x[START] += by
     s.step_end = -math.inf
-    for n in range(s.transit.size):
-        s.transit.keys[n] += by
-        at = s.transit.owners[n] * s.cargo_width
-        for row in range(at + 1, at + s.cargo_width, s.row_width):
-            s.cargo[row + BIRTH] += by
+    delays.shift(s, by)
     for at in range(0, len(s.pending), s.pending_width):
         s.pending[at] += by
     for history in s.histories:

@@ -20,7 +20,10 @@ def has_flipped(s: State, event: Event) -> bool:
 @kernel
 def round_counts(s: State) -> None:
     """Make counts whole after they were set from outside a reaction."""
-    for slot in s.whole:
+    for whole in s.whole:
+        slot = whole.slot
+        if s.x[slot] == floor(s.x[slot]) or evaluate(s, whole.value) == 0.0:
+            continue
         count = floor(s.x[slot] + 0.5) if abs(s.x[slot]) < 2.0**52 else s.x[slot]
         if abs(count - s.x[slot]) > 1e-9 * max(count, 1.0):
             s.rounded = slot

@@ -3,12 +3,12 @@
 import math
 
 from ..native import inline, kernel
-from ..native.kernels import call, floor
-from . import clocks, events, heap, pools, schedule, tree
-from .basics import copy, evaluate, fail, is_rate, set_options
+from ..native.kernels import floor
+from . import clocks, delays, events, pools, schedule, tree
+from .basics import copy, evaluate, fail
 from .history import remember
-from .layout import BIRTH, FIRST_PROPERTY, ID, Channel, Rate, State, Status
-from .participants import column, count_meeting, show_picks
+from .layout import BIRTH, FIRST_PROPERTY, ID, Channel, Fill, Product, Rate, State, Status
+from .participants import column, count_meeting, is_met, show_picks
 from .windows import is_wasteful
 
 
@@ -43,52 +43,39 @@ def refresh_all(s: State) -> None:
         update_rate(s, rate)
 
 
+@inline
+def _parent_of(s: State, channel: Channel, product: Product) -> float:
+    for part in product.parents:
+        if s.picks[part] >= 0:
+            return column(s, channel, part, ID)
+    return -1.0
+
+
+@inline
+def _fill(s: State, channel: Channel, product: Product, fill: Fill) -> None:
+    for donor in fill.donors:
+        if s.picks[donor.part] >= 0:
+            s.x[s.newborn + fill.column] = column(s, channel, donor.part, donor.column)
+            return
+    pools.compute_property(s, product.pool, fill)
+
+
 @kernel
 def _stage_products(s: State, channel: Channel) -> None:
     """Build the products' rows, from the values before the firing."""
     s.staged.resize(len(channel.products) * s.row_width)
-    at = 0
-    for product in channel.products:
+    for n in range(len(channel.products)):
+        product = channel.products[n]
+        if not is_met(s, product.condition):
+            continue
         if product.identity >= 0:
-            for n in range(FIRST_PROPERTY):
-                s.x[s.newborn + n] = column(s, channel, product.identity, n)
-        elif product.parent >= 0 and s.picks[product.parent] >= 0:
-            pools.conceive(s, column(s, channel, product.parent, ID))
+            for at in range(FIRST_PROPERTY):
+                s.x[s.newborn + at] = column(s, channel, product.identity, at)
         else:
-            pools.conceive(s, -1.0)
+            pools.conceive(s, _parent_of(s, channel, product))
         for fill in product.fills:
-            if fill.part >= 0:
-                s.x[s.newborn + fill.column] = column(s, channel, fill.part, fill.source)
-            else:
-                pools.compute_property(s, product.pool, fill)
-        copy(s.staged, at, s.x, s.newborn, s.row_width)
-        at += s.row_width
-
-
-@kernel
-def _begin_delay(s: State, k: int) -> float:
-    """Put the rest of the reaction in transit, with the products that it will bring."""
-    delay = s.delays[s.channels[k].delay]
-    set_options(s, delay.shape, delay.options, k)
-    mean = evaluate(s, delay.mean)
-    if not is_rate(mean):
-        fail(s, Status.BAD_DELAY, k, mean)
-    if s.transit.size >= s.max_individuals:
-        fail(s, Status.TOO_MANY_PENDING, 0, 0.0)
-    if s.status:
-        return math.nan
-    length = mean * call(delay.shape.draw, delay.shape, s.random)
-    ticket = s.transit.size
-    if len(s.free_tickets):
-        ticket = s.free_tickets[len(s.free_tickets) - 1]
-        s.free_tickets.resize(len(s.free_tickets) - 1)
-    else:
-        s.cargo.resize((ticket + 1) * s.cargo_width)
-    s.cargo[ticket * s.cargo_width] = delay.completion
-    if s.channels[delay.completion].carried:
-        copy(s.cargo, ticket * s.cargo_width + 1, s.staged, 0, len(s.staged))
-    heap.push(s.transit, ticket, s.time + length)
-    return length
+            _fill(s, channel, product, fill)
+        copy(s.staged, n * s.row_width, s.x, s.newborn, s.row_width)
 
 
 @kernel
@@ -128,10 +115,15 @@ def _fractional_changes(s: State, k: int, apply: bool) -> bool:
     return True
 
 
+@inline
+def _stays(s: State, channel: Channel, part: int) -> bool:
+    return channel.parts[part].stays and is_met(s, channel.parts[part].condition)
+
+
 @kernel
 def _move_individuals(s: State, channel: Channel) -> None:
     for part in range(len(channel.parts)):
-        if not channel.parts[part].stays:
+        if s.picks[part] >= 0 and not _stays(s, channel, part):
             index, i = channel.parts[part].pool, s.picks[part]
             pools.remove(s, index, i)
             for other in range(len(channel.parts)):
@@ -142,10 +134,11 @@ def _move_individuals(s: State, channel: Channel) -> None:
     for product in channel.products:
         if s.status:
             return
+        comes_out = is_met(s, product.condition)
         if product.in_place:
-            if not channel.carried:
+            if comes_out and not channel.carried:
                 pools.rewrite(s, product.pool, s.picks[product.identity], s.staged, at)
-        elif not held:
+        elif comes_out and not held:
             if product.identity < 0:
                 s.staged[at + BIRTH] = s.time  # later than when it was staged, after a delay
             pools.add(s, product.pool, s.staged, at)
@@ -166,7 +159,7 @@ def fire(s: State, k: int) -> bool:
     show_picks(s, channel)
     if len(channel.products) and not channel.carried:
         _stage_products(s, channel)
-    delay = _begin_delay(s, k) if channel.delay >= 0 else math.nan
+    delay = delays.begin(s, k) if channel.delay >= 0 else math.nan
     if s.logging:
         _log_firing(s, k, delay)
     s.fired[k] += 1
@@ -182,9 +175,10 @@ def fire(s: State, k: int) -> bool:
     if len(channel.parts) or len(channel.products):
         _move_individuals(s, channel)
     for restart in channel.restarts:
-        c, i = s.clocks[restart.clock], s.picks[restart.part] if restart.part >= 0 else 0
-        clocks.start(s, c, i)
-        clocks.enlist(s, c, i)
+        if restart.part < 0 or _stays(s, channel, restart.part):
+            c, i = s.clocks[restart.clock], s.picks[restart.part] if restart.part >= 0 else 0
+            clocks.start(s, c, i)
+            clocks.enlist(s, c, i)
     s.drawn = False
     flipped = False
     if channel.reopens:

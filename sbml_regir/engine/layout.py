@@ -108,16 +108,22 @@ class Part(Struct):
 
     pool: int
     stays: bool
+    condition: int
+    """It stays only if this participant is present; -1 for always."""
     optional: bool
-    """It is wanted only as a parent, so the channel fires without it too."""
+    """The channel fires without it too; its pick is then -1."""
+
+
+class Donor(Struct):
+    part: int
+    column: int
 
 
 class Fill(Struct):
-    """How a product gets one property: from a participant if `part` is set, else by formula."""
+    """How a product gets one property: from the first donor that is present, else by formula."""
 
     column: int
-    part: int
-    source: int
+    donors: Table[Donor]
     value: Formula
 
 
@@ -125,7 +131,10 @@ class Product(Struct):
     pool: int
     identity: int
     """The participant that it is, or -1 if it is new."""
-    parent: int
+    parents: Table[int]
+    """The first of these participants that is present."""
+    condition: int
+    """It comes out only if this participant is present; -1 for always."""
     in_place: bool
     fills: Table[Fill]
 
@@ -156,6 +165,8 @@ class Channel(Struct):
     """The channel to fire while the rate is negative."""
     amounts: Table[Formula]
     """The changes, if stoichiometry is computed at each firing."""
+    needs: Table[Change]
+    """The counts without which an `after` is skipped."""
     clocks: Table[int]
     triggers: Table[int]
     histories: Table[int]
@@ -383,8 +394,8 @@ class State(Struct):
     initial: Table[Assignment]
     derived: Table[Assignment]
     counted: Table[int]
-    whole: Table[int]
-    """The counted slots that only ever hold whole numbers."""
+    whole: Table[Assignment]
+    """The counted slots, each with a formula that is true if it only holds whole numbers."""
     given: Vector[float]
     """Initial values from the user, by slot; NaN where the model's own holds."""
     method: int
@@ -402,6 +413,7 @@ class State(Struct):
     transit: Heap
     cargo: Vector[float]
     cargo_width: int
+    cargo_rows: int
     free_tickets: Vector[int]
     events: Vector[Event]
     pending: Vector[float]

@@ -8,8 +8,8 @@ import math
 from ..distributions.base import hazard
 from ..native import inline, kernel
 from ..native.random import below, uniform
-from . import clocks, events, heap, rejection, schedule
-from .basics import SLACK, copy, evaluate, fail, just_after, move_to
+from . import clocks, delays, events, rejection, schedule
+from .basics import SLACK, evaluate, fail, just_after, move_to
 from .carriers import hazard_of, own_of, pace_of, place, shape_of
 from .firing import fire, refresh_all
 from .layout import PROGRESS, Clock, State, Status
@@ -122,12 +122,9 @@ def _ring(s: State, c: Clock) -> bool:
 
 @kernel
 def _complete_delay(s: State) -> bool:
-    ticket = s.transit.owners[0]
-    heap.remove(s.transit, ticket)
-    s.free_tickets.append(ticket)
-    k = int(s.cargo[ticket * s.cargo_width])
-    s.staged.resize(s.cargo_width - 1)
-    copy(s.staged, 0, s.cargo, ticket * s.cargo_width + 1, s.cargo_width - 1)
+    k = delays.end_first(s)
+    if k < 0:
+        return False
     forget_picks(s, s.channels[k])
     return pick_rest(s, s.channels[k]) and fire(s, k)
 

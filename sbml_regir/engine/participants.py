@@ -25,6 +25,12 @@ def is_taken(s: State, channel: Channel, part: int) -> bool:
 
 
 @inline
+def is_met(s: State, condition: int) -> bool:
+    """Whether the participant that a product depends on is present."""
+    return condition < 0 or s.picks[condition] >= 0
+
+
+@inline
 def forget_picks(s: State, channel: Channel) -> None:
     for part in range(len(channel.parts)):
         s.picks[part] = -1
@@ -62,7 +68,8 @@ def show_carrier(s: State, channel: Channel, part: int, index: int) -> None:
 @inline
 def show_picks(s: State, channel: Channel) -> None:
     for read in channel.reads:
-        s.x[read.slot] = column(s, channel, read.part, read.column)
+        if s.picks[read.part] >= 0:  # `prefer` is asked before a third participant is drawn
+            s.x[read.slot] = column(s, channel, read.part, read.column)
     if channel.meetings >= 0:
         table = s.meetings[channel.meetings]
         s.x[MET] = table.cells[_cell_of_picks(s, channel, table) + 2]

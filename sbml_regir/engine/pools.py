@@ -71,6 +71,7 @@ def remove(s: State, index: int, i: int) -> None:
     pool.size -= 1
     pool.stale += 1
     copy(pool.rows, i * pool.width, pool.rows, pool.size * pool.width, pool.width)
+    pool.rows.truncate(pool.size * pool.width)
     for k in pool.clocks:
         clocks.drop(s.clocks[k], i)
 

@@ -38,9 +38,11 @@ def _remove(s: State, pool: Pool, i: int) -> None:
     last = pool.size = pool.size - 1
     for column in range(FIRST_PROPERTY):
         pool.rows[i * FIRST_PROPERTY + column] = pool.rows[last * FIRST_PROPERTY + column]
+    pool.rows.truncate(last * FIRST_PROPERTY)
     for k in pool.clocks:
         c = s.clocks[k]
         c.size, c.data[i * c.stride] = last, c.data[last * c.stride]
+        c.data.truncate(last * c.stride)
 
 
 @inline
@@ -75,7 +77,7 @@ def _move_individuals(s: State, channel: Channel, i: int, time: float) -> None:
         if not channel.parts[0].stays:
             _remove(s, pool, i)
     for product in channel.products:
-        _add(s, s.pools[product.pool], parent if product.parent >= 0 else -1.0, time)
+        _add(s, s.pools[product.pool], parent if len(product.parents) else -1.0, time)
 
 
 @apart

@@ -19,10 +19,11 @@ FIELDS = {
         kind: ("distribution", "quantiles", *SHAPE_OPTIONS, *options)
         for kind, options in _TIMING_OPTIONS.items()
     },
-    "after": ("reactants", "products"),
+    "after": ("reactants", "products", "which"),
     "weight": ("formula",),
     "prefer": ("formula",),
     "new": ("product", "is", "property", "formula"),
+    "keep": ("species",),
     "renew": ("species",),
     "property": ("name", "formula"),
     "age": ("formula",),
@@ -30,7 +31,7 @@ FIELDS = {
 }
 """Each kind of statement with its fields, which are its attributes in XML too."""
 _OWNERS = {"property": "species", "age": "species", "scale": "model"}
-_WITHOUT_IDS = ("distribution", "pairing", "clock", "property", "name", "value")
+_WITHOUT_IDS = ("distribution", "pairing", "clock", "property", "name", "value", "which")
 _SIDE = rf"(?:(?:{NUMBER} ?)?{NAME}(?: ?\+ ?(?:{NUMBER} ?)?{NAME})*)?"
 
 
@@ -43,7 +44,8 @@ class Statement:
     def key(self) -> tuple[str, ...]:
         """An element has at most one statement with each key."""
         naming = ("product", "property", "name", "species")
-        return self.kind, *(self.fields[name] for name in naming if name in self.fields)
+        kind = "renew" if self.kind == "keep" else self.kind  # each is the other's opposite
+        return kind, *(self.fields[name] for name in naming if name in self.fields)
 
     @property
     def owner(self) -> str:
@@ -54,7 +56,7 @@ class Statement:
         """Equal for statements that differ only in spacing and in how numbers are written."""
         return {
             name: [float(text) if kind == "number" else text for kind, text in infix.tokens(value)]
-            for name, value in self.fields.items()
+            for name, value in {"kind": self.kind, **self.fields}.items()
         }
 
     def renamed(self, rename: Callable[[str], str]) -> "Statement":
@@ -86,7 +88,7 @@ class Statement:
         forms = {
             "new": "new.{product}.{property} = {formula}",
             "property": "property {name} = {formula}",
-            "after": "after {reactants} => {products}",
+            "after": "after {which} {reactants} => {products}",
         }
         form = forms.get(self.kind, f"{self.kind} {{{FIELDS[self.kind][0]}}}")
         return " ".join(form.format_map(fields).split())
@@ -171,10 +173,12 @@ def _fields(kind: str, text: str) -> dict[str, str]:
             raise ModelError(f"Every individual has '{name}' already; choose another name.")
         return {"name": name, "formula": infix.checked(formula)}
     if kind == "after":
-        sides = _match(rf"({_SIDE}) ?=> ?({_SIDE})", text, "after REACTANTS => PRODUCTS")
-        return {name: side for name, side in zip(FIELDS[kind], sides, strict=True) if side}
-    if kind == "renew":
-        return {"species": _match(f"({NAME})", text, "renew SPECIES")[0]}
+        pattern = rf"(?:((?i:any)) (?=[\w.]))?({_SIDE}) ?=> ?({_SIDE})"
+        which, *sides = _match(pattern, text, "after REACTANTS => PRODUCTS")
+        found = zip(FIELDS[kind], (*sides, which.lower()), strict=True)
+        return {name: value for name, value in found if value}
+    if kind in ("keep", "renew"):
+        return {"species": _match(f"({NAME})", text, f"{kind} SPECIES")[0]}
     if kind == "scale":
         if not (re.fullmatch(NUMBER, text) and 0 < float(text) < math.inf):
             raise ModelError("The scale must be a number above 0.")

@@ -10,7 +10,7 @@ from ..formula import MET, ONE, TIME, Expr, Trait, newborn
 from ..language import infix
 from ..language.carriers import Annotations
 from ..language.statements import Statement, shortened, stoichiometry
-from ..network import Delay, Individual, Network, Reaction, Species, Wait, Waiting
+from ..network import Delay, Individual, Network, Reaction, Species, Stoichiometry, Wait, Waiting
 from .mathml import constant_named, from_infix
 from .scope import Scope, inside, local_parameters
 
@@ -234,7 +234,8 @@ class _ReactionMeaning(_Meaning):
                 raise ModelError(f"'{name}' is no species. {suggest(name, self.network.species)}")
             if name in self.scope.rate_rules and not self.network.species[name].fixed:
                 raise ModelError(f"A rate rule changes '{name}' already.")
-        self.reaction.delay = Delay(delay.waiting, delay.mean, (dict(reactants), dict(products)))
+        late: tuple[Stoichiometry, Stoichiometry] = dict(reactants), dict(products)
+        self.reaction.delay = Delay(delay.waiting, delay.mean, late, "which" in fields)
 
     def weight(self, fields: dict[str, str]) -> None:
         self.reaction.weight = self.formula(fields["formula"], {"met": MET}, draws=False)
@@ -242,29 +243,59 @@ class _ReactionMeaning(_Meaning):
     def prefer(self, fields: dict[str, str]) -> None:
         self.reaction.prefer = self.formula(fields["formula"], {"met": MET}, draws=False)
 
+    def _on_both_sides(self, name: str) -> str:
+        both = [s for s in self.reaction.reactants if s in self.reaction.products]
+        if name not in both:
+            raise ModelError(
+                f"'{name}' is not both a reactant and a product. {suggest(name, both)}"
+            )
+        return name
+
+    def keep(self, fields: dict[str, str]) -> None:
+        self.reaction.kept.add(self._on_both_sides(fields["species"]))
+
     def renew(self, fields: dict[str, str]) -> None:
-        name, reaction = fields["species"], self.reaction
-        if name not in reaction.reactants or name not in reaction.products:
-            raise ModelError(f"'{name}' is not both a reactant and a product.")
+        name = self._on_both_sides(fields["species"])
         if self.network.species[name].fixed:
             raise ModelError(
                 f"Reactions cannot replace individuals of the boundary species '{name}'."
             )
-        reaction.renewed.add(name)
+        self.reaction.renewed.add(name)
+
+    def _is_kept(self, who: Individual) -> bool:
+        reaction, (name, copy) = self.reaction, who
+        sides = (reaction.reactants, reaction.products)
+        return name in reaction.kept and all(
+            not isinstance(side[name], float) or copy < side[name] for side in sides
+        )
+
+    def _surplus(self, copies: list[Individual]) -> list[Individual]:
+        """Those that `keep` leaves over, if it leaves any."""
+        return [who for who in copies if not self._is_kept(who)] or copies
+
+    def _identify(self, products: list[Individual], fields: dict[str, str]) -> None:
+        reaction, species = self.reaction, self.network.species
+        sources = self._copies(fields["is"], reaction.reactants, "reactant")
+        if products[0] != sources[0]:
+            products, sources = self._surplus(products), self._surplus(sources)
+        product, source = products[0], sources[0]
+        if species[product[0]].fixed or species[source[0]].fixed:
+            raise ModelError("Individuals cannot enter or leave a boundary species.")
+        if source in reaction.identities.values() or product in reaction.identities:
+            raise ModelError(f"'{fields['is']}' and '{fields['product']}' can each be named once.")
+        if kept := [who for who in (product, source) if self._is_kept(who)]:
+            if product != source:
+                name, copy = kept[0]
+                raise ModelError(f"`keep {name}` says that {name}[{copy + 1}] stays who it is.")
+        else:
+            reaction.identities[product] = source
 
     def new(self, fields: dict[str, str]) -> None:
         reaction, species = self.reaction, self.network.species
         copies = self._copies(fields["product"], reaction.products, "product")
         made = species[copies[0][0]]
         if "is" in fields:
-            source = self._copies(fields["is"], reaction.reactants, "reactant")[0]
-            if made.fixed or species[source[0]].fixed:
-                raise ModelError("Individuals cannot enter or leave a boundary species.")
-            if source in reaction.identities.values() or copies[0] in reaction.identities:
-                raise ModelError(
-                    f"'{fields['is']}' and '{fields['product']}' can each be named once."
-                )
-            reaction.identities[copies[0]] = source
+            self._identify(copies, fields)
             return
         name = fields["property"]
         if name not in made.properties:
@@ -275,7 +306,13 @@ class _ReactionMeaning(_Meaning):
                 f"The reaction makes no individual of the boundary species '{made.id}'."
             )
         value = self.formula(fields["formula"], {"met": MET, "id": newborn("#id")}, draws=True)
-        for who in copies:
+        if (surplus := self._surplus(copies)) != copies:
+            self.network.warnings.append(
+                f"On {self.where}, `new.{made.id}.{name}` sets only the new '{made.id}', not the "
+                f"one that `keep` names. Write `new.{made.id}[{surplus[0][1] + 1}].{name}` to say "
+                f"so, and add `new.{made.id}[1].{name}` to set the kept one too."
+            )
+        for who in surplus:
             reaction.assignments.setdefault(who, {})[name] = value
 
     def _involve(self, weighed: list[Individual]) -> None:
@@ -327,9 +364,9 @@ class _ReactionMeaning(_Meaning):
 
     def apply(self, statements: list[Statement]) -> None:
         def rank(statement: Statement) -> tuple[bool, bool, bool]:
-            """Weights come first; a statement on one copy overrides one on all."""
-            one_copy = "[" in statement.fields.get("product", "")
-            return statement.kind not in ("weight", "prefer"), statement.kind == "after", one_copy
+            """Weights and `keep` come first; a statement on one copy overrides one on all."""
+            kind, one_copy = statement.kind, "[" in statement.fields.get("product", "")
+            return kind not in ("weight", "prefer", "keep"), kind == "after", one_copy
 
         weighed: list[Individual] = []
         for statement in sorted(statements, key=rank):

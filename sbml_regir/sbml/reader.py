@@ -3,12 +3,14 @@
 import functools
 import math
 import sys
+from collections.abc import Container
 from typing import Any
 
 from sympy import Symbol
 
 from .. import formula
 from .._limits import limits
+from ..ambiguities import ambiguities
 from ..errors import ModelError, listing
 from ..formula import ONE, TIME, ZERO, Expr, as_expr, divide, number
 from ..language.carriers import MODEL, Annotations
@@ -16,7 +18,7 @@ from ..network import Event, EventAssignment, Network, Reaction, Species, Stoich
 from . import reversible
 from .document import parse
 from .meaning import apply_annotations
-from .scope import Scope, in_order, local_parameters
+from .scope import Scope, in_order, local_parameters, references
 
 
 def _refusals(model: Any) -> list[str]:
@@ -52,10 +54,12 @@ class _Reader:
         }
         self._sizes = {Symbol(name) for name in self.scope.compartments}
 
-    def _side(self, reaction: str, references: Any) -> Stoichiometry:
+    def _side(self, reaction: str, references: Any, free: Container[str] = ()) -> Stoichiometry:
+        """A stoichiometry that only the user can set is a number, unless its species is `free`."""
         side: Stoichiometry = {}
         for reference in references:
-            name, amount = reference.getSpecies(), self.scope.stoichiometry(reference)
+            name = reference.getSpecies()
+            amount = self.scope.stoichiometry(reference, settable=name in free)
             if name not in self.scope.species:
                 raise ModelError(f"Reaction '{reaction}' involves '{name}', which is no species.")
             if name in self.scope.rate_rules and not self.scope.is_fixed(name):
@@ -182,6 +186,8 @@ class _Reader:
             list(scope.compartments),
         )
         apply_annotations(network, scope, annotations)
+        network.warnings += ambiguities(network)
+        self._free_stoichiometries(network)
         if unset:
             self._check_unread(network, [name for name in unset if name not in scope.event_targets])
         if assumed:
@@ -191,6 +197,30 @@ class _Reader:
         if self.model.getNumConstraints():
             network.warnings.append("The model's constraints are not checked during a run.")
         return network
+
+    def _free_stoichiometries(self, network: Network) -> None:
+        """Let named stoichiometries be set, where what was compiled does not rest on them."""
+        for reaction in network.reactions if self.scope.references else ():
+            element, free = self.scope.reactions[reaction.id], set()
+            for _, reference in references(element):
+                name, species = reference.getId(), reference.getSpecies()
+                if not self.scope.is_named_number(name):
+                    continue
+                if network.species[species].has_individuals:
+                    reason = "has individuals"
+                elif reaction.reactants.get(species) == reaction.products.get(species):
+                    reason = "is a catalyst there"
+                else:
+                    free.add(species)
+                    continue
+                del network.writable[name]
+                network.locked[name] = (
+                    f"'{name}' is the stoichiometry of '{species}' in reaction '{reaction.id}'. "
+                    f"It cannot be set, since '{species}' {reason}. Change it in the model's text."
+                )
+            if free:
+                reaction.reactants = self._side(reaction.id, element.getListOfReactants(), free)
+                reaction.products = self._side(reaction.id, element.getListOfProducts(), free)
 
     @staticmethod
     def _check_unread(network: Network, unset: list[str]) -> None:

@@ -1,6 +1,7 @@
 """What each id of a model stands for in a formula."""
 
 import contextlib
+import functools
 import graphlib
 import math
 from collections import defaultdict
@@ -101,6 +102,14 @@ class Scope:
         for name in in_order(defined, "assignment rules"):  # so that a long chain never recurses
             self.value(name)
 
+    @functools.cached_property
+    def _in_stoichiometries(self) -> set[str]:
+        """The rules whose values go into a stoichiometry."""
+        found = [reference for reference in self.references if reference in self.rules]
+        for reader in found:
+            found += [n for n in self.rules[reader].names() if n in self.rules and n not in found]
+        return set(found)
+
     def _register(self, elements: Iterable[Any]) -> dict[str, Any]:
         found = {}
         for element in elements:
@@ -115,9 +124,14 @@ class Scope:
             found[name] = self.elements[name] = element
         return found
 
+    def is_named_number(self, name: str) -> bool:
+        """Whether it is the id of a stoichiometry that nothing in the model sets."""
+        plain = name in self.references and name not in self._targets
+        return plain and not self.references[name].isSetStoichiometryMath()
+
     def is_variable(self, name: str) -> bool:
         if name in self.references and name not in self._targets:
-            return False
+            return self.is_named_number(name)
         return name not in self.rules and name not in self.reactions
 
     def is_fixed(self, name: str) -> bool:
@@ -153,6 +167,15 @@ class Scope:
             node = node if isinstance(node, Node) else tree(node)
             return self.translator.translate(node, self.value, draws)
 
+    def _stoichiometry_math(self, node: Any, where: str) -> Expr:
+        if formula.draws(found := self.math(node, where, draws=True)):
+            raise ModelError(
+                f"In {where}: a stoichiometry cannot be a random draw. For a number that is drawn "
+                "at each firing, write its mean as the stoichiometry, and annotate the reaction "
+                "with a `burst` such as `burst poisson` or `burst geometric`."
+            )
+        return found
+
     @contextlib.contextmanager
     def _defining(self, name: str) -> Iterator[None]:
         if name in self._open:
@@ -171,7 +194,8 @@ class Scope:
 
     def _meaning(self, name: str) -> Expr:
         if name in self.rules:
-            return self.translator.shared(self.math(self.rules[name], f"the rule for '{name}'"))
+            translate = self._stoichiometry_math if name in self._in_stoichiometries else self.math
+            return self.translator.shared(translate(self.rules[name], f"the rule for '{name}'"))
         if name in self.reactions:
             with inside(f"the kinetic law of reaction '{name}'"):
                 return self.translator.translate(self._laws[name], self.in_reaction(name))
@@ -186,14 +210,15 @@ class Scope:
     def _written_stoichiometry(self, reference: Any) -> float | Expr:
         if reference.isSetStoichiometryMath() and reference.getStoichiometryMath().isSetMath():
             where = f"the stoichiometry of '{reference.getSpecies()}'"
-            found = self.math(reference.getStoichiometryMath().getMath(), where)
+            found = self._stoichiometry_math(reference.getStoichiometryMath().getMath(), where)
             return found if (value := formula.as_number(found)) is None else value
         value = reference.getStoichiometry() / reference.getDenominator()
         return 1.0 if math.isnan(value) else value
 
-    def stoichiometry(self, reference: Any) -> float | Expr:
-        if reference.getId() in self._targets:
-            return self.value(reference.getId())
+    def stoichiometry(self, reference: Any, settable: bool = True) -> float | Expr:
+        name = reference.getId()
+        if name in self._targets or (settable and self.is_named_number(name)):
+            return self.value(name)
         return self._written_stoichiometry(reference)
 
     def conversion(self, species: str) -> Expr | None:

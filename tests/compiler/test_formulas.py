@@ -117,6 +117,7 @@ MEMORIES = st.sampled_from(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.*comes out as a new individual")
 @settings(max_examples=60)
 @given(
     st.lists(
