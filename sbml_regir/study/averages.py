@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..compiler.slots import Varies
-from ..compiler.ways import net_changes
+from ..compiler.ways import net_changes, reversed_reaction
 from ..errors import listing
 from ..formula import as_number
 from ..network import Network, Reaction
@@ -14,12 +14,19 @@ _CUT_MATTERS = 0.4
 
 
 def removes(network: Network, reaction: Reaction, species: str) -> bool:
-    """Whether a firing ends the life of an individual of this species."""
-    stays = reaction.reactants.get(species) == reaction.products.get(species)
-    stays &= species not in reaction.renewed
-    taken = species in reaction.reactants
-    taken |= reaction.reverse_law is not None and species in reaction.products
-    return taken and not stays and not network.species[species].fixed
+    """Whether a firing from left to right ends the life of an individual of this species."""
+    taken, given = reaction.reactants.get(species), reaction.products.get(species, 0.0)
+    if taken is None or network.species[species].fixed:
+        return False
+    if species in reaction.kept:
+        return not (isinstance(taken, float) and isinstance(given, float) and taken <= given)
+    return taken != given or species in reaction.renewed
+
+
+def _competes(network: Network, reaction: Reaction, species: str) -> bool:
+    split = reaction.reverse_law is not None
+    ways = [reaction, *[reversed_reaction(reaction)] * split]
+    return any(removes(network, way, species) for way in ways)
 
 
 def _reasons(blueprint: Blueprint, reaction: Reaction) -> Iterator[str]:
@@ -35,7 +42,7 @@ def _reasons(blueprint: Blueprint, reaction: Reaction) -> Iterator[str]:
         yield "cutting its normal wait off at 0 makes the mean longer"
     for name in dict(wait.carriers):
         others = [
-            r.id for r in network.reactions if r is not reaction and removes(network, r, name)
+            r.id for r in network.reactions if r is not reaction and _competes(network, r, name)
         ]
         if others:
             yield (

@@ -11,6 +11,7 @@ from ..results.stats import as_table
 from ..running import preflight
 from ..running.run import Run
 from ..sbml.source import read_source
+from .averages import changed_averages
 
 _COLUMNS = ("reaction", "equation", "split", "clock", "method", "statements")
 
@@ -26,12 +27,15 @@ class Report:
     reactions: list[dict[str, str]] = field(default_factory=list)
     """For each: reaction, equation, split, clock, method and statements."""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Where memory moves long-run averages too, which is no fault."""
 
     def __str__(self) -> str:
         parts = []
         if self.reactions:
             parts.append(as_table([_COLUMNS, *([*row.values()] for row in self.reactions)]) + "\n")
         parts += [f"Warning: {warning}" for warning in self.warnings]
+        parts += [f"Note: {note}" for note in self.notes]
         parts += [f"Refused: {reason}" for reason in self.refused] or ["Nothing is refused."]
         if self.reactions:
             parts.append(f"Scale: {self.scale:g}. Suggested scale: {self.suggested_scale:g}.")
@@ -75,9 +79,10 @@ def check(source: Any, scale: float | None = None) -> Report:
         return Report(str(error).split("\n"))
     network, refused = run.program.network, []
     warnings = [*network.warnings, *preflight.rounding(run)]
+    notes = changed_averages(run.blueprint, [reaction.id for reaction in network.reactions])
     suggested = preflight.suggested_scale(run)
     try:
         run.call(entries.begin, 0.0)  # where `auto` chooses its methods
     except SimulationError as error:
         refused.append(str(error))
-    return Report(refused, network.scale, suggested, _rows(run), warnings)
+    return Report(refused, network.scale, suggested, _rows(run), warnings, notes)

@@ -7,7 +7,7 @@ from sympy import Mul, Symbol
 
 from .. import formula
 from ..compiler.signs import Signs
-from ..compiler.ways import Way
+from ..compiler.ways import Way, reversed_reaction
 from ..errors import ModelError
 from ..language.carriers import MODEL
 from ..language.statements import shortened
@@ -17,21 +17,30 @@ from ..sbml.chains import Chain, with_chains
 from .averages import removes
 
 _MOST_STATES = 2000
+_BACKWARDS = "its law may run backwards; write each direction apart"
+_PLAIN = ("wait", "scale", "keep", "renew")
 
 
 def _refusal(name: str, reason: str) -> ModelError:
     return ModelError(f"'{name}' cannot be expanded into stages: {reason}.")
 
 
+def _stops_without(reaction: Reaction, species: str) -> bool:
+    """Whether the law is 0 for want of this species."""
+    powers = (factor.as_base_exp() for factor in formula.factors(reaction.law))
+    return any(base == Symbol(species) and exponent > 0 for base, exponent in powers)
+
+
 class _Planner:
     def __init__(self, run: Run) -> None:
         self.run, self.blueprint, self.network = run, run.blueprint, run.program.network
         self.signs = Signs(self.network)
-        self.set_by_events = {a.variable for e in self.network.events for a in e.assignments}
 
     def _is_constant(self, expr: formula.Expr) -> bool:
         names = {symbol.name for symbol in formula.symbols(expr)}
-        return not self.blueprint.program.slots.varies(expr) and not names & self.set_by_events
+        return (
+            not self.blueprint.program.slots.varies(expr) and not names & self.network.set_by_events
+        )
 
     def _stages(self, reaction: Reaction) -> int:
         assert reaction.wait
@@ -50,15 +59,34 @@ class _Planner:
             raise _refusal(reaction.id, f"its shape, {shape:g}, is not a whole number")
         return round(shape)
 
-    def _check_splittable(self, reaction: Reaction) -> None:
+    def _may_run_backwards(self, reaction: Reaction) -> bool:
         parts = formula.factors(reaction.law)
         constant = [p for p in parts if self._is_constant(p) and not self.run.is_random(p)]
         sign = self.run.observe(self.blueprint.values([Mul(*constant)]))[0]
         proven = sign >= 0 and all(self.signs.never_negative(p) for p in parts if p not in constant)
-        if reaction.reverse_law is not None or not proven:
-            raise _refusal(reaction.id, "its law may run backwards; write each direction apart")
+        return reaction.reverse_law is not None or not proven
+
+    def _check_splittable(self, reaction: Reaction) -> None:
+        if self._may_run_backwards(reaction):
+            raise _refusal(reaction.id, _BACKWARDS)
         if re.search(rf"<ci[^>]*>\s*{reaction.id}\s*</ci>|symbols/rateOf", self.blueprint.text):
             raise _refusal(reaction.id, "a formula reads its rate, which stages would change")
+
+    def _check_memoryless(self, reaction: Reaction) -> None:
+        """An exponential wait can just be left out, if it leaves the law as it is."""
+        assert reaction.wait
+        paces = [reaction.law / Symbol(name) for name, _ in reaction.wait.carriers]
+        if reaction.wait.clock == "frozen" and not all(
+            map(self._is_constant, paces or [reaction.law])
+        ):
+            raise _refusal(
+                reaction.id, "under clock=frozen its waits do not follow a rate that changes"
+            )
+        way = Way(self.network, reaction)
+        for name, need in way.needs().items():
+            by_count = need == -way.changes.get(name, 0.0)
+            if not (by_count or (need == 1.0 and _stops_without(reaction, name))):
+                raise _refusal(reaction.id, f"its wait needs a '{name}' where its law does not")
 
     def _carrier(self, reaction: Reaction) -> str | None:
         wait = reaction.wait
@@ -66,6 +94,10 @@ class _Planner:
         if len(wait.carriers) == 2 or wait.speed != 1:
             raise _refusal(reaction.id, "on=both and speed= have no plain equivalent")
         carrier = wait.carriers[0][0] if wait.carriers else None
+        if carrier and reaction.reactants.get(carrier, 1.0) != 1.0:
+            raise _refusal(reaction.id, f"it does not take exactly one '{carrier}'")
+        if not carrier and any(s.conversion is not None for s in self.network.species.values()):
+            raise _refusal(reaction.id, "a conversion factor could apply to its stages")
         needs = Way(self.network, reaction).needs()
         others = {name: need for name, need in needs.items() if (name, need) != (carrier, 1.0)}
         pace = reaction.law / Symbol(carrier) if carrier else reaction.law
@@ -75,34 +107,44 @@ class _Planner:
                 f"its rate changes during a wait, and then clock={wait.clock} is another process "
                 "than a chain; clock=progress is that chain",
             )
-        if not all(
-            n == 1.0 and Symbol(s) in formula.factors(reaction.law) for s, n in others.items()
-        ):
+        if not all(n == 1.0 and _stops_without(reaction, s) for s, n in others.items()):
             raise _refusal(reaction.id, "its stages would go on while it lacks a reactant")
         self._check_splittable(reaction)
         return carrier
 
     def _removers(self, species: str, chains: dict[str, tuple[str | None, int]]) -> list[str]:
-        if species in self.set_by_events or self.network.species[species].conversion is not None:
+        if (
+            species in self.network.set_by_events
+            or self.network.species[species].conversion is not None
+        ):
             raise _refusal(species, "an event or a conversion factor changes its count")
+        for reaction in self.network.reactions:
+            takes_back = removes(self.network, reversed_reaction(reaction), species)
+            if takes_back and self._may_run_backwards(reaction):
+                raise _refusal(reaction.id, _BACKWARDS)
         found = [r for r in self.network.reactions if removes(self.network, r, species)]
         for reaction in found:
             if reaction.reactants.get(species) != 1.0:
                 raise _refusal(reaction.id, f"it does not take exactly one '{species}'")
             if chains.get(reaction.id, (species,))[0] != species:
                 raise _refusal(reaction.id, f"it takes a '{species}', which has stages of its own")
+            can_lack = (species, 0) in Way(self.network, reaction).optional
+            if can_lack and not _stops_without(reaction, species):
+                raise _refusal(reaction.id, f"it also fires without the '{species}' that it takes")
             self._check_splittable(reaction)
         return [reaction.id for reaction in found]
 
     def chains(self) -> list[Chain]:
         for name, statements in self.blueprint.annotations.items():
-            for statement in (s for s in statements if s.kind not in ("wait", "scale", "renew")):
+            for statement in (s for s in statements if s.kind not in _PLAIN):
                 raise _refusal(name, f"plain SBML has nothing like `{shortened(statement)}`")
         timed = {}
         for reaction in (reaction for reaction in self.network.reactions if reaction.wait):
             assert reaction.wait
             if (stages := self._stages(reaction)) > 1 or reaction.wait.speed != 1:
                 timed[reaction.id] = self._carrier(reaction), stages
+            else:
+                self._check_memoryless(reaction)
         groups: dict[str, dict[str, int]] = {}
         for name, (carrier, stages) in timed.items():
             groups.setdefault(carrier or name, {})[name] = stages
