@@ -38,10 +38,11 @@ def warn(message: str) -> None:
 def suggest(word: str, valid: Iterable[str]) -> str:
     """A sentence that offers the nearest valid word, or else lists some."""
     by_folded = {name.lower(): name for name in valid}
-    nearest = difflib.get_close_matches(word[:100].lower(), by_folded, n=1, cutoff=0.5)
+    alike = 0.5 if len(word) <= 3 else 0.7  # longer words share half their letters by chance
+    nearest = difflib.get_close_matches(word[:100].lower(), by_folded, n=1, cutoff=alike)
     if nearest:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
-    return f"Valid here: {listing(by_folded.values(), 12) or 'nothing'}."
+    return f"Valid here: {listing(by_folded.values(), 16) or 'nothing'}."
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

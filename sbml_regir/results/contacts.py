@@ -1,6 +1,7 @@
 """Temporal networks: contacts between pairs, and the static graph that they add up to."""
 
 import math
+import numbers
 import warnings
 from typing import Any
 
@@ -10,6 +11,11 @@ from ..errors import ModelError, require
 from ..files import PathLike
 from ..tables import read_table
 from .arrays import structured
+
+
+def _check_number(value: Any, name: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        raise ModelError(f"{name} must be a number, not {value!r}.")
 
 
 class Contacts:
@@ -48,6 +54,7 @@ class Contacts:
         Edges have `contacts`, their total `duration`, and the `score` of Pélissier et al.:
         log(1 + duration) over its largest value.
         """
+        _check_number(cut, "cut")
         graph, table = require("networkx", "networks").Graph(), self.table
         pairs, row = np.unique(
             np.column_stack([table["i"], table["j"]]), axis=0, return_inverse=True
@@ -98,6 +105,8 @@ def read_contacts(
         steps = np.diff(np.unique(time))
         interval = float(steps.min()) if len(steps) else 1.0
     unit = interval if unit is None else unit
+    _check_number(interval, "interval")
+    _check_number(unit, "unit, the length of one unit of time in the file's own,")
     if not (interval > 0 and unit > 0):
         raise ModelError("interval and unit must be above 0.")
     # Rounding lets intervals touch that differ in the last bit, as 0.1 + 0.2 and 0.3 do.

@@ -22,6 +22,11 @@ def _is_fractional(count: float) -> bool:
     return abs(count - round(count)) > 1e-9 * max(count, 1e-300) and count < 2**52
 
 
+def _digits(count: float) -> int:
+    """Enough to show that it is not whole."""
+    return next(n for n in range(6, 18) if not float(f"{count:.{n}g}").is_integer())
+
+
 def suggested_scale(run: Run) -> float:
     """The present scale if it gives whole counts, else a power of ten that gives enough."""
     counts = [count for count in _counts(run).values() if 0 < count < math.inf]
@@ -37,7 +42,7 @@ def suggested_scale(run: Run) -> float:
 def rounding(run: Run, only: str | None = None) -> list[str]:
     """The warning about initial counts that are not whole, if there are any."""
     rounded = [
-        f"{name} ({count:g} to {math.floor(count + 0.5)})"
+        f"{name} ({count:.{_digits(count)}g} to {math.floor(count + 0.5)})"
         for name, count in _counts(run).items()
         if only in (None, name) and 0 < count < math.inf and _is_fractional(count)
     ]

@@ -9,11 +9,13 @@ import numpy as np
 from ..errors import ModelError, listing, suggest, warn
 from ..model import Model
 from ..tables import Table, as_table
+from ..values import initial_of
 
 Courses = dict[str, tuple[np.ndarray, np.ndarray]]
 """For each selection: its times, and the mean of the values measured at each."""
 
 _VALUE_COLUMNS = ("value", "values", "measurement", "y", "mean", "count", "fraction")
+_REPEATS = re.compile(r"(?i)(rep(licate|eat)?|bootstrap|run|trial)(_?id|_?\d*)?$")
 
 
 def _time_column(table: Table, model: Model) -> int:
@@ -24,13 +26,15 @@ def _time_column(table: Table, model: Model) -> int:
     return found
 
 
-def _long_form(table: Table, names: list[str], known: Any) -> dict[str, np.ndarray]:
-    """Where one column names what was measured and another holds the value."""
+def _long_form(
+    table: Table, names: list[str], known: Any
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Where one column names what was measured and another holds the value; and those two."""
     labels = next(
         (n for n in names if not table.is_numeric(n) and any(map(known, table.text(n)))), None
     )
     if labels is None:
-        return {}
+        return {}, []
     numeric = [name for name in names if table.is_numeric(name)]
     values = [name for name in numeric if name.lower() in _VALUE_COLUMNS] or numeric
     if len(values) != 1:
@@ -39,7 +43,42 @@ def _long_form(table: Table, names: list[str], known: Any) -> dict[str, np.ndarr
             f"the measurements 'value'; it could be any of {listing(numeric) or 'none'}."
         )
     text, numbers = np.array(table.text(labels)), table.numbers(values[0])
-    return {name: np.where(text == name, numbers, np.nan) for name in dict.fromkeys(text.tolist())}
+    series = {n: np.where(text == n, numbers, np.nan) for n in dict.fromkeys(text.tolist())}
+    return series, [labels, values[0]]
+
+
+def _is_other_setting(table: Table, name: str, model: Model) -> bool:
+    """Whether a column names something that is set before a run, and not at the model's value."""
+    network = model._blueprint.network
+    if initial_of(name) not in network.writable:
+        moving = {*model._blueprint.program.counted, *network.rate_rules, *network.set_by_events}
+        if name not in network.writable or network.writable[name][0] in moving:
+            return False
+    return table.is_numeric(name) and bool(
+        (abs(table.numbers(name) - model[name]) > 1e-6 * abs(model[name])).any()
+    )
+
+
+def _warn_of_conditions(table: Table, model: Model, unused: list[str], averaged: bool) -> None:
+    """Rows of different experiments would be taken for one, without a sign in the result."""
+    conditions = [
+        name
+        for at, name in enumerate(table.names)
+        if _is_other_setting(table, name, model)
+        or (
+            name in unused
+            and not _REPEATS.match(name)
+            and len(set(table.text(at))) > 1
+            and (averaged or not table.is_numeric(at))
+        )
+    ]
+    if conditions:
+        warn(
+            f"The fit cannot use {listing(map(repr, conditions))} in {table.source}: it simulates "
+            "all rows with the model's own values, and averages those of one time. If they are "
+            "different experiments, set the values of each and fit its rows apart. If they are "
+            "repeats, leave such columns out."
+        )
 
 
 def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> Courses:
@@ -64,7 +103,7 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
             else name in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", name))
         )
 
-    series = _long_form(table, names, known)
+    series, used = _long_form(table, names, known)
     offered = [*series] or names
     series = series or {name: table.numbers(name) for name in names if known(name)}
     if missing := [name for name in columns or () if name not in series]:
@@ -76,7 +115,7 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
         )
     if not columns and (unused := [name for name in offered if not known(name)]):
         warn(f"Not fitted, since the model has no such id: {listing(unused)}.")
-    courses = {}
+    courses, averaged = {}, False
     for name in filter(known, series):
         measured = ~np.isnan(series[name])
         if not (measured.any() and (times[measured] >= 0).all()):
@@ -86,4 +125,7 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
         unique, row = np.unique(times[measured], return_inverse=True)
         means = np.bincount(row, series[name][measured]) / np.bincount(row)
         courses[columns[name] if columns else name] = unique, means
+        averaged |= len(unique) < len(row)
+    unused = [name for name in names if name not in (used or series)]
+    _warn_of_conditions(table, model, unused, averaged)
     return courses

@@ -102,7 +102,8 @@ def test_stem_cells_have_memory():
         bounds |= dict.fromkeys(("J.shape", "K.shape") if "gamma" in said else (), (1, 100))
         m = model(text, 100, J=said, K=said)
         data = MEASUREMENTS / "stem_cell_fractions.csv"
-        scores.append(sr.fit_parameters(m, data, bounds, runs=10, seed=1, generations=20).score)
+        with pytest.warns(sr.ModelWarning, match="cannot use 'L1' in"):  # two cell lines, pooled
+            scores.append(sr.fit_parameters(m, data, bounds, runs=10, seed=1, generations=20).score)
     assert scores[1] < scores[0] / 3
 
 
