@@ -5,13 +5,13 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TextIO
 
 import numpy as np
 
-from .errors import ModelError, UnknownName, suggest
+from .errors import ModelError, UnknownName, listing, suggest
 from .files import PathLike, decode, read_bytes
 
 _MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-")
@@ -27,6 +27,18 @@ Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def fitting(name: str, names: Iterable[str]) -> list[str]:
+    """Those that `name` may mean: itself, or else all that differ only in case or spacing."""
+    names = list(names)
+    # A file's header is normalised when it is read, so that a micro sign becomes a Greek mu.
+    exact = (name, unicodedata.normalize("NFKC", name))
+    return [n for n in names if n in exact] or [n for n in names if _folded(n) == _folded(name)]
+
+
 @dataclass(frozen=True)
 class Table:
     source: str
@@ -39,12 +51,20 @@ class Table:
     def _index(self, column: str | int) -> int:
         if isinstance(column, int) and 0 <= column < len(self.names):
             return column
-        if self.names.count(str(column)) > 1:
+        found = fitting(str(column), self.names)
+        if len(set(found)) > 1:
+            raise ModelError(
+                f"In {self.source}, '{column}' fits the columns {listing(found)}. Give one exactly."
+            )
+        if len(found) > 1:
             raise ModelError(f"{self.source} has several columns called '{column}'.")
-        if column not in self.names:
+        if not found:
             hint = suggest(str(column), self.names)
             raise UnknownName(f"{self.source} has no column {column!r}. {hint}")
-        return self.names.index(str(column))
+        return self.names.index(found[0])
+
+    def has(self, column: str) -> bool:
+        return bool(fitting(column, self.names))
 
     def text(self, column: str | int) -> list[str]:
         at = self._index(column)

@@ -69,3 +69,18 @@ def test_the_message_names_the_cause(content, message, tmp_path):
     (tmp_path / "t.csv").write_bytes(content)
     with pytest.raises(sr.ModelError, match=message):
         read_table(tmp_path / "t.csv").numbers(0)
+
+
+def test_case_is_ignored_where_one_column_fits(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text(
+        "MINUTES,Lost  Track,GRÖSSE µm,p,P,Ab,aB\n1,0,3,4,5,6,7\n2,0,3,4,5,6,7\n", "utf-8"
+    )
+    table = read_table(path)
+    asked = ("minutes", "lost track", "Größe µm", "p", "P")
+    assert [table.numbers(name)[0] for name in asked] == [1, 0, 3, 4, 5]
+    with pytest.raises(sr.ModelError, match="'ab' fits the columns Ab, aB"):
+        table.numbers("ab")
+    for data in (path, {"MINUTES": [1, 2], "Lost Track": [0, 0]}):
+        fits = sr.fit_wait(data, column="minutes", censored="LOST TRACK", distributions=["exp"])
+        assert fits.best.rate == pytest.approx(1 / 1.5)
