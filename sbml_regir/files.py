@@ -46,22 +46,26 @@ def opened(path: PathLike) -> IO[bytes]:
         if path.parent.is_dir():
             hint = suggest(path.name, (entry.name for entry in path.parent.iterdir()))
         raise ModelError(f"No such file: '{path}' was not found. {hint}") from None
-    except IsADirectoryError:
-        raise ModelError(f"'{path}' is a folder, not a file.") from None
     except OSError as error:
+        if os.path.isdir(path):  # which Windows reports as "Permission denied"
+            raise ModelError(f"'{path}' is a folder, not a file.") from None
         raise ModelError(f"Cannot read '{path}': {error.strerror}.") from None
+
+
+def unzipped(content: bytes, name: str) -> bytes:
+    """The content, unpacked if it is gzipped."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        return read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
+    except (OSError, EOFError, zlib.error) as error:
+        raise ModelError(f"'{name}' is a damaged or cut-off gzip file: {error}.") from None
 
 
 def read_bytes(path: PathLike) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     with opened(path) as stream:
-        content = read_limited(stream, str(path))
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            return read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), str(path))
-        except (OSError, EOFError, zlib.error) as error:
-            raise ModelError(f"'{path}' is a damaged or cut-off gzip file: {error}.") from None
-    return content
+        return unzipped(read_limited(stream, str(path)), str(path))
 
 
 def _encodings(content: bytes) -> Iterator[str]:

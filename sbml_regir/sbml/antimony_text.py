@@ -1,94 +1,86 @@
 """Antimony to SBML and back."""
 
-import contextlib
 import re
-import threading
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-from .._limits import limits
 from ..errors import ModelError
-from ..language import infix
 from ..language.carriers import MODEL, Annotations
+from ..language.outline import Outline
 from ..language.statements import joined
+from . import antimony_code
+from .antimony_code import MAIN
+from .antimony_imports import Bundle
+from .antimony_process import translate
+from .antimony_strings import STRING, Masks
+from .places import Place
 
-_lock = threading.Lock()
-_NOT_CODE = re.compile(r'```.*?```|"[^"\n]*"|/\*.*?\*/|(?:#|//)[^\n]*', re.DOTALL)
 _NOTES = re.compile(
-    r'[ \t]*(?<![\w.])([\w.]+)[ \t]+notes[ \t]*(```.*?```|"[^"]*")[ \t]*;?(?:[ \t]*\r?\n)?',
-    re.DOTALL,
+    rf"(?<![ \t])[ \t]*+(?<![\w.])([\w.]++)[ \t]++notes[ \t]*+({STRING})[ \t]*;?(?:[ \t]*\r?\n)?"
 )
 
 
-@contextlib.contextmanager
-def _library() -> Iterator[Any]:
-    """Antimony keeps all that it loads in one registry per process."""
-    import antimony
-
-    with _lock:
-        try:
-            yield antimony
-        finally:
-            antimony.clearDirectories()
-            antimony.clearPreviousLoads()
+def _invalid(bundle: Bundle, name: str, reason: str) -> ModelError:
+    for stand_in, users in bundle.names.items():
+        if stand_in in reason and bundle.files[stand_in].startswith("<"):
+            return ModelError(f"Antimony imports only valid SBML, and finds errors in {users}.")
+        reason = re.sub(rf"'?[^\s']*{stand_in}'?", users.replace("\\", r"\\"), reason)
+    return ModelError(f"The text of {name} is not SBML, and not valid Antimony. {reason}")
 
 
-def _code(text: str) -> str:
-    """The text with its comments and strings blanked out."""
-    return _NOT_CODE.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
-
-
-def _check_size(text: str, name: str) -> None:
-    """Antimony has no limits of its own, and would crash or never return."""
-    code = _code(text)
-    for number, line in enumerate(code.split("\n"), 1):
-        for part in line.split(";") if len(line) > limits.formula_depth else ():
-            infix.check_size(part, f"the formula in line {number} of {name}")
-    sizes: dict[str, float] = {}
-    for module, body in re.findall(r"(?ms)^\s*(?:model|module)\s+\*?(\w+)(.*?)^\s*end\b", code):
-        used = re.findall(r":\s*(\w+)\s*\(", body)
-        sizes[module] = 1 + sum(sizes.get(m, 0) for m in used)
-        limits.check("expansion", 10 * sizes[module], f"With its submodels, model '{module}'")
-
-
-def to_sbml(text: str, name: str, folder: Path | None) -> tuple[str, str | None]:
+def to_sbml(text: str, name: str, place: Place | None) -> tuple[str, str | None]:
     """Flat SBML, and SBML with comp as well if there are submodels and statements."""
-    _check_size(text, name)
-    with _library() as antimony:
-        if folder:
-            antimony.addDirectory(str(folder))
-        plain = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
-        if antimony.loadAntimonyString(plain + "\n") < 0:
-            reason = antimony.getLastError().encode(errors="replace").decode()
-            raise ModelError(f"The text of {name} is not SBML, and not valid Antimony. {reason}")
-        module = antimony.getMainModuleName()
-        flat = antimony.getSBMLString(module)
-        if not flat:
-            raise ModelError(f"Antimony cannot translate {name}. {antimony.getLastError()}")
-        nested = antimony.getCompSBMLString(module) if "regir" in (text + flat).lower() else ""
-        return flat, nested if "listOfSubmodels" in nested else None
+    bundle = Bundle(text, name, place)
+    has_statements = any("regir" in t.lower() for t in (text, *bundle.sources))
+    forms = ["SBML", "CompSBML"] if has_statements else ["SBML"]
+    answer = translate(bundle.text, name, forms, is_sbml=False, files=bundle.files)
+    if "invalid" in answer:  # perhaps only for a library of version 2
+        older = antimony_code.portable(bundle.text)
+        files = {
+            file: content if content.startswith("<") else antimony_code.portable(content)
+            for file, content in bundle.files.items()
+        }
+        if (older, files) != (bundle.text, bundle.files):
+            answer = translate(older, name, forms, is_sbml=False, files=files)
+    if "invalid" in answer:
+        raise _invalid(bundle, name, answer["invalid"])
+    if not answer["SBML"]:
+        raise ModelError(f"Antimony cannot translate {name}. {answer['error']}")
+    flat, nested = (bundle.masks.out_of_sbml(answer.get(f, "")) for f in ("SBML", "CompSBML"))
+    return flat, nested if "listOfSubmodels" in nested else None
 
 
 def from_sbml(sbml: str) -> str:
-    with _library() as antimony:
-        if antimony.loadSBMLString(sbml) < 0:
-            raise ModelError(f"Antimony cannot express this model. {antimony.getLastError()}")
-        return antimony.getAntimonyString(antimony.getMainModuleName())
+    masks = Masks()
+    masked = masks.in_sbml(Outline(sbml))
+    answer = translate(masked, "this model", ["Antimony"], is_sbml=True, files={})
+    if not answer.get("Antimony"):
+        reason = answer.get("invalid") or answer.get("error")
+        raise ModelError(f"Antimony cannot express this model. {reason}")
+    if re.search(r"\sconversionFactor=", sbml) and "conversionFactor" not in answer["Antimony"]:
+        raise ModelError(
+            "This version of the Antimony library would drop the model's conversion factors. "
+            "Upgrade it, or write SBML."
+        )
+    text = antimony_code.portable(masks.out_of_antimony(answer["Antimony"]))
+    Masks().in_antimony(text, "the model as Antimony")  # refuses notes that would not load again
+    return text
 
 
-def _main_model(text: str, name: str) -> tuple[int, int]:
-    """Where the body of the main model starts and ends."""
-    pattern = rf"(?ms)^\s*(?:model|module)\s+\*?\s*{re.escape(name)}\b(.*?)^[ \t]*end\b"
-    found = re.search(pattern, _code(text))
-    return (found.start(1), text.rfind("\n", 0, found.end()) + 1) if found else (0, len(text))
+def _main_model(text: str, code: str, name: str) -> tuple[int, int] | None:
+    """Where the body of the main model starts and ends, if it is a module."""
+    for module in antimony_code.modules(code):
+        if module["name"] == name:
+            start, end = module.span("body")
+            line = text.rfind("\n", 0, end) + 1
+            return start, end if line < start or code[line:end].strip() else line
+    return None
 
 
 def with_statements(text: str, model: str, changed: Annotations) -> str:
     """The Antimony text with these elements' statements replaced, and the rest as it was."""
-    start, end = _main_model(text, model)
+    code = antimony_code.code_of(text)
+    module = _main_model(text, code, model)
+    start, end = module or (0, len(text))
     newline = "\r\n" if "\r\n" in text else "\n"
-    code = _code(text)
 
     def stripped(match: re.Match[str]) -> str:
         name = MODEL if match[1] in ("model", model) else match[1].replace(".", "_")
@@ -100,9 +92,9 @@ def with_statements(text: str, model: str, changed: Annotations) -> str:
         return match[0].replace(note, rest) if rest.strip() or not note else ""
 
     body = _NOTES.sub(stripped, text[start:end])
-    margin = "  " if end < len(text) else ""
+    margin, itself = ("  ", "model") if module else ("", MAIN)
     lines = [
-        f'{margin}{name or "model"} notes "`regir: {joined(statements)}`"{newline}'
+        f'{margin}{name or itself} notes "`regir: {joined(statements)}`"{newline}'
         for name, statements in changed.items()
         if statements
     ]

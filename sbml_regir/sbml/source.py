@@ -1,10 +1,7 @@
 """Whatever a user may load, as SBML text."""
 
-import io
 import os
 import re
-import zipfile
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,10 +9,12 @@ from typing import Any
 import libsbml
 
 from .._limits import limits
-from ..errors import ModelError, listing
-from ..files import decode, read_bytes, read_limited
+from ..errors import ModelError
+from ..files import decode, read_bytes, unzipped
 from ..language.outline import Outline
 from . import antimony_text, document, foreign, submodels
+from .antimony_imports import imports_files
+from .places import Archive, Folder, Place, master_file
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,8 @@ class Source:
 
     text: str
     name: str = "the model"
-    folder: Path | None = None
+    place: Place | None = None
+    """Where the files that it names are sought."""
 
     @property
     def is_sbml(self) -> bool:
@@ -42,7 +42,7 @@ class Source:
             )
         text = self.text
         if not self.is_sbml:
-            text, nested = antimony_text.to_sbml(text, self.name, self.folder)
+            text, nested = antimony_text.to_sbml(text, self.name, self.place)
             text = submodels.with_flat_ids(text, nested) if nested else text
         outline = Outline(document.normalised(text), self.name)
         document.check(outline, self.name)
@@ -50,42 +50,28 @@ class Source:
             raise ModelError(f"The text of {self.name} is empty: it defines nothing.")
         return outline
 
+    def needs_its_archive(self) -> bool:
+        """Whether the text names files that lie only in the archive that it came from."""
+        if not isinstance(self.place, Archive):
+            return False
+        return (
+            submodels.has_externals(self.as_written()) if self.is_sbml else imports_files(self.text)
+        )
+
     def flat(self) -> Outline:
         """As one flat SBML model, whose statements hold all of its memory."""
         outline = self.as_written()
         if submodels.has_submodels(outline):
-            outline = Outline(submodels.flattened(outline.data.decode(), self.folder))
+            outline = Outline(submodels.flattened(outline.data.decode(), self.place))
         adopted = foreign.adopted(outline)
         return outline if adopted is None else Outline(adopted)
 
 
-def _master_file(archive: zipfile.ZipFile, name: str) -> str:
-    """The model that a COMBINE archive's manifest marks as master, or its only model."""
-    entries = archive.namelist()
-    models = [entry for entry in entries if entry.lower().endswith((".xml", ".sbml", ".ant"))]
-    if "manifest.xml" in entries:
-        text = decode(read_limited(archive.open("manifest.xml"), name), name)
-        manifest = Outline(document.normalised(text), f"the manifest of '{name}'")
-        listed = [e.attributes for e in manifest.root.children]
-        listed = [e for e in listed if re.search(r"\bsbml\b", e.get("format", ""))]
-        masters = [e for e in listed if e.get("master") in ("true", "1")]
-        models = [e.get("location", "").removeprefix("./").lstrip("/") for e in masters or listed]
-    if len(models) != 1:
-        raise ModelError(
-            f"The archive '{name}' must mark one SBML model as master, and has "
-            f"{listing(models) or 'none'}. Unpack it and load the model's file."
-        )
-    return models[0]
-
-
-def _unpacked(content: bytes, name: str) -> bytes:
-    if not content.startswith(b"PK\x03\x04"):
-        return content
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return read_limited(archive.open(_master_file(archive, name)), name)
-    except (zipfile.BadZipFile, KeyError, EOFError, zlib.error, RuntimeError) as error:
-        raise ModelError(f"The archive '{name}' is damaged or cut off: {error}.") from None
+def _from_bytes(content: bytes, name: str, label: str, place: Place | None) -> Source:
+    if content.startswith(b"PK\x03\x04"):
+        master = master_file(content, name)
+        return Source(master.text, master.name, master.place)
+    return Source(decode(content, name), label, place)
 
 
 def _is_path(text: str) -> bool:
@@ -99,7 +85,7 @@ def from_text(text: Any) -> Source:
         raise ModelError(f"Expected the text of a model, not a {type(text).__name__}.")
     content = text.encode(errors="replace") if isinstance(text, str) else text
     limits.check("file_bytes", len(content), "The size of the model in bytes")
-    return Source(decode(_unpacked(content, "the model"), "the model"))
+    return _from_bytes(unzipped(content, "the model"), "the model", "the model", None)
 
 
 def read_source(source: Any) -> Source:
@@ -110,8 +96,10 @@ def read_source(source: Any) -> Source:
         isinstance(source, str) and source.strip() and _is_path(source)
     ):
         name = os.fspath(source)
-        text = decode(_unpacked(read_bytes(name), name), name)
-        return Source(text, f"'{name}'", Path(name).expanduser().resolve().parent)
+        content = read_bytes(name)
+        return _from_bytes(
+            content, name, f"'{name}'", Folder(Path(name).expanduser().resolve().parent)
+        )
     if isinstance(source, libsbml.SBase) and source.getSBMLDocument() is not None:
         return from_text(document.text_of(source.getSBMLDocument()))
     for method in ("getCurrentSBML", "read"):

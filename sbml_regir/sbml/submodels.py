@@ -7,19 +7,18 @@ a parameter assigned from that id, and the flat model shows what became of it.
 import functools
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import libsbml
 
 from .._limits import limits
 from ..errors import ModelError, listing
-from ..files import decode, read_bytes
 from ..language.carriers import MODEL, Annotations, Carriers
 from ..language.outline import Outline
 from ..language.statements import Statement, merged
 from . import document as documents
 from .mathml import own
+from .places import Place, read_uri
 
 _PROBE = "regir_probe_"
 
@@ -28,35 +27,39 @@ def has_submodels(outline: Outline) -> bool:
     return any(model.named("listOfSubmodels") for model in outline.root.named("model"))
 
 
+def has_externals(outline: Outline) -> bool:
+    return any(items.children for items in outline.root.named("listOfExternalModelDefinitions"))
+
+
 def _submodels(model: Any) -> list[Any]:
     plugin = model.getPlugin("comp")
     return list(plugin.getListOfSubmodels()) if plugin else []
 
 
-def _external(definition: Any, folder: Path | None, depth: int) -> tuple[Any, Path]:
+def _external(definition: Any, place: Place | None, depth: int) -> tuple[Any, Place]:
     source = definition.getSource().removeprefix("file:")
-    if folder is None or re.match(r"\w\w+:|//", source) or depth > 20:
+    if place is None or re.match(r"\w\w+:|//", source) or depth > 20:
         raise ModelError(
             f"Submodel definition '{definition.getId()}' lies in '{definition.getSource()}'. Only "
             "files named from a model file are read, and never in a circle or from a URL. Put a "
             "copy beside the model, and load the model by its path."
         )
-    path = folder / source
-    text = documents.normalised(decode(read_bytes(path), str(path)))
-    documents.check(Outline(text, f"'{path}'"), f"'{path}'")
-    return documents.parse(text), path.parent
+    file = read_uri(place, source)
+    text = documents.normalised(file.text)
+    documents.check(Outline(text, file.name), file.name)
+    return documents.parse(text), file.place
 
 
-def _inline_externals(document: Any, folder: Path | None, depth: int = 0) -> None:
+def _inline_externals(document: Any, place: Place | None, depth: int = 0) -> None:
     """Copy in the models of other files, so that libsbml itself never opens one."""
     plugin = document.getPlugin("comp")
     while plugin and plugin.getNumExternalModelDefinitions():
         definition = plugin.removeExternalModelDefinition(0)
-        other, other_folder = _external(definition, folder, depth)
+        other, other_place = _external(definition, place, depth)
         if other.getLevel() < 3 or other.getVersion() != document.getVersion():
             other.setLevelAndVersion(3, document.getVersion(), False)
         other.enablePackage(plugin.getURI(), "comp", True)
-        _inline_externals(other, other_folder, depth + 1)
+        _inline_externals(other, other_place, depth + 1)
         models = [other.getModel(), *other.getPlugin("comp").getListOfModelDefinitions()]
         names = {model.getId(): f"{definition.getId()}_{model.getId()}" for model in models}
         names[definition.getModelRef() or models[0].getId()] = definition.getId()
@@ -66,6 +69,21 @@ def _inline_externals(document: Any, folder: Path | None, depth: int = 0) -> Non
             for submodel in _submodels(copy):
                 submodel.setModelRef(names.get(submodel.getModelRef(), submodel.getModelRef()))
             plugin.getListOfModelDefinitions().append(copy)
+
+
+def self_contained(outline: Outline, place: Place | None) -> Outline:
+    """With the models of other files copied in, and its submodels still submodels."""
+    if not has_externals(outline):
+        return outline
+    document = documents.parse(outline.data.decode())
+    _inline_externals(document, place)
+
+    def prefixed(tag: re.Match[str]) -> str:
+        return re.sub(r' (id|name)="', rf' {tag[1]}:\1="', tag[0])
+
+    # In Version 2, libsbml leaves out a prefix without which Antimony's own copy cannot read.
+    text = documents.text_of(document)
+    return Outline(re.sub(r"<(\w+):(?:submodel|port|deletion) [^>]*>", prefixed, text))
 
 
 def _check(models: dict[str, Any], statements: dict[str, Annotations], main: str) -> None:
@@ -150,11 +168,11 @@ def _renamer(became: dict[str, Any], reaction: Any) -> Callable[[str], str]:
 
 
 def _flat(
-    text: str, folder: Path | None
+    text: str, place: Place | None
 ) -> tuple[str, dict[str, list[tuple[Statement, Statement]]]]:
     """The flat text, and for each flat id its statements, as written and as renamed."""
     document = documents.parse(text)
-    _inline_externals(document, folder)
+    _inline_externals(document, place)
     carriers = Carriers(Outline(documents.text_of(document)))
     lists = carriers.outline.root.named("listOfModelDefinitions")
     elements = [carriers.model, *(e for items in lists for e in items.named("modelDefinition"))]
@@ -186,9 +204,9 @@ def _flat(
     return documents.text_of(document), pairs
 
 
-def flattened(text: str, folder: Path | None) -> str:
+def flattened(text: str, place: Place | None) -> str:
     """A `comp` model as one flat model."""
-    flat, pairs = _flat(text, folder)
+    flat, pairs = _flat(text, place)
     carriers = Carriers(Outline(flat))
     return carriers.written(
         {

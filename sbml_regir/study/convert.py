@@ -53,7 +53,7 @@ def _in_antimony(source: Source, edited: Outline, changed: Annotations) -> str:
         del changed[MODEL]
     text = antimony_text.with_statements(source.text, carriers.model.attributes["id"], changed)
     try:
-        if Carriers(Source(text, source.name, source.folder).as_written()).read() == wanted:
+        if Carriers(Source(text, source.name, source.place).as_written()).read() == wanted:
             return text
     except ModelError:
         pass
@@ -90,6 +90,9 @@ def convert(
         check_output(output, [source] if is_path and not overwrite else [])
     given = read_source(source)
     kind = _format(given, output, to)
+    if (given.is_sbml or kind == "antimony") and given.needs_its_archive():
+        warn("The model names other files in its archive, so it is written as one flat model.")
+        given = Source(given.flat().data.decode(), given.name)
     waits = {
         k: v if str(v).lower().split()[:1] == ["wait"] else f"wait {v}"
         for k, v in (wait or {}).items()
@@ -108,13 +111,13 @@ def convert(
     edited = with_scale(edited, scale)
     text = edited.data.decode()
     if additions or stages:
-        run = checked_run(Source(text, given.name, given.folder).flat())
+        run = checked_run(Source(text, given.name, given.place).flat())
         timed = [r.id for r in run.program.network.reactions if r.id in changed]
         for message in changed_averages(run.blueprint, timed):
             warn(message)
         text = expanded(run) if stages else text
     if kind == "antimony" and (given.is_sbml or stages):
-        text = to_antimony(Source(text, given.name, given.folder).flat().data.decode())
+        text = to_antimony(Source(text, given.name, given.place).flat().data.decode())
     elif kind == "antimony":
         text = _in_antimony(given, edited, changed)
     if output is not None:
