@@ -1,14 +1,13 @@
 """The `sbml-regir` command."""
 
 import argparse
-import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import ModelError, SimulationError
-from . import check, convert, fit, run
+from . import check, console, convert, fit, run
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -26,17 +25,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
-    arguments = _parser().parse_args(argv)
+def _execute(arguments: argparse.Namespace) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: print(f"Warning: {text}", file=sys.stderr)
             status = arguments.execute(arguments)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the output names a pipe, whose reader has seen enough
         return 0
     except (ModelError, SimulationError, ImportError, OSError, MemoryError) as error:
         print(f"sbml-regir: {str(error) or 'memory ran out.'}", file=sys.stderr)
@@ -44,3 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("sbml-regir: interrupted.", file=sys.stderr)
         return 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
+    with console.guarded():
+        return _execute(_parser().parse_args(argv))

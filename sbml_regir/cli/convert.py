@@ -1,11 +1,10 @@
 """Add waiting times to a model's file, remove them, or expand them into stages."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from ..study.convert import convert
-from . import common
+from . import common, console
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,5 +30,5 @@ def execute(arguments: argparse.Namespace) -> int:
     waits = dict(arguments.wait)
     text = convert(arguments.model, arguments.output, wait=waits, annotate=statements, **options)
     if arguments.output is None:
-        sys.stdout.buffer.write(text.encode())
+        console.write_model(text)
     return 0

@@ -58,7 +58,7 @@ def _fit_wait(arguments: argparse.Namespace) -> Any:
         sys.stdout.write(text)
     else:
         with written_whole(arguments.output) as partial:
-            partial.write_text(text)
+            partial.write_text(text, "utf-8")
     return fits
 
 
