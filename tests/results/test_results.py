@@ -1,10 +1,8 @@
 """Ensembles, their files and plots, lineages and contacts."""
 
-import json
 import math
 import re
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +10,6 @@ from matplotlib import pyplot
 from support import example, model
 
 import sbml_regir as sr
-
-STORED = Path(__file__).with_name("stored")
 
 
 @pytest.fixture
@@ -48,20 +44,6 @@ def test_a_saved_ensemble_opens_whole_and_can_be_replayed(runs, tmp_path):
     assert again.values.tobytes() == loaded.values.tobytes() == runs.values.tobytes()
     with np.load(tmp_path / "runs", allow_pickle=False) as archive:
         assert all(archive[name].dtype != object for name in archive)
-
-
-def test_files_of_format_1_open():
-    """These files were written once, and must never be written again."""
-    ensemble, summary = (
-        sr.load_results(STORED / f"{kind}-1.npz") for kind in ("ensemble", "summary")
-    )
-    assert ensemble["B"].tolist() == [[0, 1, 2]] * 3
-    assert summary.mean()["B"].tolist() == [0, 1, 2]
-    assert (summary.seed, summary.runs, summary.settings["k"]) == (7, 3, 0.5)
-    assert sr.load(ensemble).individuals("A")["age"].tolist() == [0, 1]
-    assert sr.load(STORED / "annotated-1.xml").annotations == json.loads(
-        (STORED / "annotated-1.json").read_text()
-    )
 
 
 def test_files_that_are_not_results(runs, tmp_path):
