@@ -1,9 +1,9 @@
 """Compiles every kernel to one object file. `library` runs this as a process of its own."""
 
+import faulthandler
 import gc
 import importlib
 import inspect
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numba
 from numba.core import codegen
 from numba.extending import register_jitable
 
-from . import llvm
+from . import llvm, self_check
 from .kernels import APART, EXPORTS, FAULT, KERNELS
 from .lowering import numba_type
 from .structs import c_type
@@ -96,6 +96,12 @@ def build(root: str, quickly: bool) -> bytes:
     return code
 
 
-if __name__ == "__main__":
+def main(root: str, target: str, quickly: bool) -> None:
+    """Write the object code to `target`, if it passes its check."""
     gc.disable()  # it would find next to nothing, again and again
-    Path(sys.argv[2]).write_bytes(build(sys.argv[1], quickly=sys.argv[3] == "quickly"))
+    code = build(root, quickly)
+    faulthandler.enable()
+    faulthandler.dump_traceback_later(60, exit=True)  # wrong code may also never return
+    self_check.check(code)
+    faulthandler.cancel_dump_traceback_later()
+    Path(target).write_bytes(code)

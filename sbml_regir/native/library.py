@@ -4,7 +4,6 @@ numba's own cache is not used. It misses edits to callees in other files, trusts
 and needs numba imported, which would be a third of the time to a first result.
 """
 
-import contextlib
 import ctypes
 import functools
 import hashlib
@@ -19,13 +18,26 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..files import written_whole
 from . import llvm
+from .cache import cached
 from .kernels import KERNELS, symbol
 from .structs import Struct, c_type
 
 _PACKAGE = Path(__file__).parents[1]
 _ROOT = f"{_PACKAGE.name}.engine.entries"
+_BUILDER = f"""
+import importlib.util, os, site, sys
+package, root, target, way, *search_path = sys.argv[1:]
+sys.path += search_path
+site.main()
+spec = importlib.util.spec_from_file_location("{_PACKAGE.name}", package + os.sep + "__init__.py")
+sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+if root.startswith(spec.name + "."):  # for any other root, this would add the engine's kernels
+    spec.loader.exec_module(sys.modules[spec.name])
+importlib.import_module("{__package__}.build").main(root, target, way == "quickly")
+"""
+"""Started with -P and -S, it seeks modules in the standard library first, and then where this
+process does. It takes this very copy of the package, however that was found."""
 _lock = threading.Lock()
 
 
@@ -33,34 +45,29 @@ def _checks_bounds() -> bool:
     return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 
+def _search_path() -> list[str]:
+    """Imports ignore whatever in `sys.path` is not a string."""
+    return [entry for entry in sys.path if isinstance(entry, str) and entry]
+
+
+def _versions() -> list[str]:
+    find = functools.partial(importlib.metadata.distributions, path=_search_path())
+    names = "numba", "llvmlite"
+    return [f"{name} {found.version}" for name in names for found in [*find(name=name)][:1]]
+
+
 def _fingerprint() -> str:
     """Names everything that the machine code depends on."""
     importlib.import_module(_ROOT)
-    versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite")]
-    digest = hashlib.sha256(repr((versions, llvm.processor(), _checks_bounds())).encode())
+    digest = hashlib.sha256(repr((_versions(), llvm.processor(), _checks_bounds())).encode())
     for folder in sorted({Path(inspect.getfile(function)).parent for function in KERNELS}):
         for path in sorted(folder.glob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:24]
 
 
-def _cache_folders() -> list[Path]:
-    """Where to keep the code, best first."""
-    if chosen := os.environ.get("SBML_REGIR_CACHE"):
-        return [Path(chosen)]
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return [Path(base or os.path.expanduser("~/.cache")) / "sbml_regir", _PACKAGE / "__pycache__"]
-
-
-def _read_intact(path: Path) -> bytes | None:
-    with contextlib.suppress(OSError):
-        stored = path.read_bytes()
-        if stored[:32] == hashlib.sha256(stored[32:]).digest():
-            return stored[32:]
-    return None
-
-
-def _build() -> bytes:
+def _build(root: str = _ROOT) -> bytes:
+    """Checked object code for the kernels that importing the module `root` defines."""
     print(
         "sbml_regir: compiling the engine for this machine. It takes about half a minute, once.",
         file=sys.stderr,
@@ -69,34 +76,25 @@ def _build() -> bytes:
     # numba would optimise each kernel again in every caller; `build` optimises once, at the end.
     environment["NUMBA_OPT"] = "0"
     environment["NUMBA_BOUNDSCHECK"] = str(int(_checks_bounds()))
-    environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
+    environment.pop("PYTHONPATH", None)
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "engine.o")
-        command = [sys.executable, "-P", "-m", f"{__package__}.build", _ROOT, str(target)]
+        command = [sys.executable, "-P", "-S", "-c", _BUILDER, str(_PACKAGE), root, str(target)]
         for way in ("quickly", "plainly"):
-            done = subprocess.run([*command, way], env=environment, capture_output=True, text=True)
+            done = subprocess.run(
+                [*command, way, *_search_path()], env=environment, capture_output=True
+            )
             if done.returncode == 0:
                 return target.read_bytes()
-        raise RuntimeError(f"Compiling the engine failed:\n{done.stderr}")
+    raise RuntimeError(
+        f"Compiling the engine with {' and '.join(_versions())} failed (exit status "
+        f"{done.returncode}). If these are newer than sbml_regir, install an older numba.\n"
+        + done.stderr.decode(errors="replace")
+    )
 
 
 def _object_code() -> bytes:
-    paths = [folder / f"engine-{_fingerprint()}.bin" for folder in _cache_folders()]
-    for path in paths:
-        if code := _read_intact(path):
-            return code
-    code = _build()
-    for path in paths:
-        with contextlib.suppress(OSError, ValueError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with written_whole(path) as partial:
-                partial.write_bytes(hashlib.sha256(code).digest() + code)
-            return code
-    print(
-        "sbml_regir: the engine could not be cached. Set SBML_REGIR_CACHE to a writable folder.",
-        file=sys.stderr,
-    )
-    return code
+    return cached(f"engine-{_fingerprint()}.bin", _build)
 
 
 @functools.cache
@@ -113,10 +111,15 @@ def address(function: Callable[..., Any] | None) -> int:
         return _machine_code().address(symbol(function))
 
 
-@functools.cache
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """An exported kernel as a Python callable, which releases the GIL."""
+def as_callable(function: Callable[..., Any], start: int) -> Callable[..., Any]:
+    """The machine code at `start`, typed by the annotations of `function`."""
     signature = inspect.signature(function)
     kinds = [c_type(parameter.annotation) for parameter in signature.parameters.values()]
     arguments = [ctypes.POINTER(kind) if issubclass(kind, Struct) else kind for kind in kinds]
-    return ctypes.CFUNCTYPE(c_type(signature.return_annotation), *arguments)(address(function))
+    return ctypes.CFUNCTYPE(c_type(signature.return_annotation), *arguments)(start)
+
+
+@functools.cache
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """An exported kernel as a Python callable, which releases the GIL."""
+    return as_callable(function, address(function))

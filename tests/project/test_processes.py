@@ -16,12 +16,14 @@ def python(code, **environment):
     return subprocess.Popen([sys.executable, "-c", code], env=os.environ | environment, **options)
 
 
-def test_two_processes_start_at_once_on_a_damaged_cache(tmp_path):
+def test_two_processes_on_a_damaged_cache_build_once(tmp_path):
     cached = tmp_path / f"engine-{library._fingerprint()}.bin"
     cached.write_bytes(b"damaged" * 99)
-    for process in [python(RUN, SBML_REGIR_CACHE=str(tmp_path)) for _ in range(2)]:
-        out, err = process.communicate()
-        assert (out, "compiling the engine" in err) == ("9.0\n", True)
+    code = f"import pathlib, sys; sys.path.append(pathlib.Path('.')); {RUN}"
+    processes = [python(code, SBML_REGIR_CACHE=str(tmp_path)) for _ in range(2)]
+    outs, errs = zip(*(process.communicate() for process in processes), strict=True)
+    assert outs == ("9.0\n", "9.0\n")
+    assert "".join(errs).count("compiling the engine") == 1
     assert list(tmp_path.iterdir()) == [cached]
     assert python(RUN, SBML_REGIR_CACHE=str(tmp_path)).communicate() == ("9.0\n", "")
 
