@@ -1,7 +1,11 @@
 """Bounds on size and work that turn a runaway model into an error."""
 
+import contextlib
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
+from typing import Any
 
 from .errors import ModelError
 
@@ -38,12 +42,40 @@ class Limits:
             raise ModelError(f"{subject} exceeds {self.exceeded(name)}")
 
 
+_NAMES = tuple(field.name for field in fields(Limits))
+_applied: ContextVar[Limits | None] = ContextVar("limits", default=None)
+
+
+class _InForce(Limits):
+    """The process's limits, except within `applied`. A copy holds those of its moment."""
+
+    __slots__ = ()
+    __qualname__ = "Limits"
+
+    def __getattribute__(self, name: str) -> Any:
+        other = _applied.get() if name in _NAMES else None
+        return object.__getattribute__(other or self, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Limits, tuple(getattr(self, name) for name in _NAMES)
+
+
+@contextlib.contextmanager
+def applied(others: Limits) -> Iterator[None]:
+    """Let `limits` read as `others`, in this thread alone: a worker may serve several clients."""
+    token = _applied.set(others)
+    try:
+        yield
+    finally:
+        _applied.reset(token)
+
+
 def _variable(name: str) -> str:
     return f"SBML_REGIR_MAX_{name.upper()}"
 
 
 def _from_environment() -> Limits:
-    found = Limits()
+    found = _InForce()
     for field in fields(Limits):
         if text := os.environ.get(_variable(field.name)):
             try:

@@ -1,41 +1,81 @@
 """A model's text together with its machine code."""
 
+import copy
 import functools
 import math
+import threading
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._limits import Limits, applied, limits
 from ..compiler.columns import Columns, compile_columns, compile_values
 from ..compiler.lanes import Foresight, compile_foresight
-from ..compiler.program import compile_network
+from ..compiler.program import Program, compile_network
 from ..engine.layout import AGE, AUTO, QUEUE, REGIR
 from ..errors import ModelError, suggest
 from ..language.carriers import Annotations, Carriers
 from ..language.outline import Outline
+from ..network import Network
 from ..sbml.reader import read_network
 
 METHODS = {"auto": AUTO, "regir": REGIR, "queue": QUEUE}
 _KEPT_SELECTIONS = 64
+_KEPT_MODELS = 8
+
+
+class _Compiled(NamedTuple):
+    annotations: Annotations
+    network: Network
+    program: Program
+
+
+def _compile(text: str, outline: Outline) -> _Compiled:
+    annotations = Carriers(outline).read()
+    try:
+        network = read_network(text, annotations)
+        return _Compiled(annotations, network, compile_network(network))
+    except RecursionError:
+        raise ModelError(
+            "With its rules and functions written out, a formula is nested too deeply to be "
+            "compiled (see the limit 'formula_depth'). Simplify it."
+        ) from None
 
 
 class Blueprint:
-    """It never changes, so runs and threads share it. It pickles as its text."""
+    """It never changes, so runs and threads share it.
+
+    It pickles as its text and the limits under which that was loaded. Unpickled, it is compiled
+    when first used, under those limits and not the process's.
+    """
 
     def __init__(self, outline: Outline) -> None:
-        self.text = outline.data.decode()
-        self.annotations = Carriers(outline).read()
-        try:
-            self.network = read_network(self.text, self.annotations)
-            self.program = compile_network(self.network)
-        except RecursionError:
-            raise ModelError(
-                "With its rules and functions written out, a formula is nested too deeply to be "
-                "compiled (see the limit 'formula_depth'). Simplify it."
-            ) from None
+        self._hold(outline.data.decode(), copy.copy(limits))
+        self._ready = _compile(self.text, outline)
+
+    def _hold(self, text: str, loaded_under: Limits) -> None:
+        self.text, self._limits, self._lock = text, loaded_under, threading.Lock()
         self._columns: dict[tuple[Any, ...], Columns] = {}
 
+    def _compiled(self) -> _Compiled:
+        with self._lock, applied(self._limits):
+            if not hasattr(self, "_ready"):
+                self._ready = _compile(self.text, Outline(self.text))
+            return self._ready
+
+    @functools.cached_property
+    def annotations(self) -> Annotations:
+        return self._compiled().annotations
+
+    @functools.cached_property
+    def network(self) -> Network:
+        return self._compiled().network
+
+    @functools.cached_property
+    def program(self) -> Program:
+        return self._compiled().program
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_text, (self.text,)
+        return from_text, (self.text, self._limits)
 
     def __deepcopy__(self, memo: object) -> "Blueprint":
         return self
@@ -45,7 +85,8 @@ class Blueprint:
         return compile_foresight(self.program)
 
     def carriers(self) -> Carriers:
-        return Carriers(Outline(self.text))
+        with applied(self._limits):
+            return Carriers(Outline(self.text))
 
     def with_annotations(self, annotations: Annotations) -> "Blueprint":
         changed = {
@@ -116,7 +157,22 @@ class Blueprint:
         return number
 
 
-@functools.lru_cache(maxsize=4)
-def from_text(text: str) -> Blueprint:
-    """A worker that gets one model again and again compiles it once."""
-    return Blueprint(Outline(text))
+_unpickled: dict[str, Blueprint] = {}
+"""By text, the last used last."""
+_unpickling = threading.Lock()
+
+
+def from_text(text: str, loaded_under: Limits | None = None) -> Blueprint:
+    """A blueprint that is yet to be compiled, or the one that this process has for the text.
+
+    So a worker that gets one model again and again compiles it once. Whose limits it holds is no
+    matter, since the text has loaded under each.
+    """
+    with _unpickling:
+        if (blueprint := _unpickled.pop(text, None)) is None:
+            blueprint = Blueprint.__new__(Blueprint)
+            blueprint._hold(text, loaded_under or copy.copy(limits))
+        _unpickled[text] = blueprint
+        if len(_unpickled) > _KEPT_MODELS:
+            del _unpickled[next(iter(_unpickled))]
+        return blueprint
