@@ -81,4 +81,4 @@ def resources(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
             f"Cannot reach the Dask scheduler '{arguments.scheduler}': {error}"
         ) from None
     with client:
-        yield {"executor": client}
+        yield {"workers": arguments.workers, "executor": client}

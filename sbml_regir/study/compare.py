@@ -10,6 +10,7 @@ from ..language.statements import Statement
 from ..model import Model
 from ..results import plots
 from ..results.arrays import as_frame
+from ..running.ensembles import ensembles, planned, split_options
 from .knobs import fresh
 
 _KEPT = ("on", "pairing", "speed")
@@ -72,8 +73,13 @@ def compare(model: Model, *grid: Any, plot: bool = True, **options: Any) -> Comp
     plain = markovian(model)
     if not any(reaction.wait or reaction.delay for reaction in model._blueprint.network.reactions):
         raise ModelError("The model has no wait or delay, so it is its own Markovian self.")
-    annotated = model.ensemble(*grid, **options)
-    comparison = Comparison(annotated, plain.ensemble(*grid, **options | {"seed": annotated.seed}))
+    what, where = split_options(options)
+    if what.get("seed") is None and model._seed_is_fresh:
+        what["seed"] = model._seed
+    batch = planned(model._blueprint, model._values.now(), model._selections, *grid, **what)
+    plain._blueprint.selections(batch.selections)  # refused here, and not on a worker
+    both = [batch, replace(batch, blueprint=plain._blueprint)]
+    comparison = Comparison(*ensembles(both, model._warn_once, **where))
     if plot:
         comparison.plot()
     return comparison

@@ -13,7 +13,7 @@ from ..errors import ModelError, UnknownName, listing
 from ..model import Model
 from ..results import plots
 from ..results.arrays import as_frame
-from ..running.arguments import seed_or_new
+from ..running.ensembles import ensembles, planned, split_options
 from .knobs import Knobs
 
 
@@ -70,7 +70,7 @@ def scan(
     """An ensemble for every combination of values, all with one seed. The model stays as it is.
 
     A name is anything that can be set, or an option of a wait or delay such as "J.shape". The
-    other arguments are those of `Model.ensemble`.
+    other arguments are those of `Model.ensemble`. All points are simulated side by side.
     """
     try:
         axes = [list(dict.fromkeys(map(float, values))) for values in parameters.values()]
@@ -79,11 +79,12 @@ def scan(
     if not axes or not all(axes):
         raise ModelError("Give the values to scan as a dict of lists, such as {'k': [1, 2, 4]}.")
     knobs = Knobs(model, parameters, (axis[0] for axis in axes))
-    options["seed"] = seed_or_new(options.get("seed"))
-    ensembles = {}
-    for values in itertools.product(*axes):
-        found = knobs.set(dict(zip(parameters, values, strict=True))).ensemble(*grid, **options)
-        size = sum(array.size for array in found._arrays().values()) * math.prod(map(len, axes))
-        limits.check("result_values", size, "The size of the scan (see summary=True)")
-        ensembles[values] = found
-    return Scan(list(parameters), ensembles)
+    what, where = split_options(options)
+    varied = knobs.model
+    batch = planned(varied._blueprint, varied._values.now(), varied._selections, *grid, **what)
+    size = (3 if batch.summary else batch.runs) * batch.width * math.prod(map(len, axes))
+    limits.check("result_values", size, "The size of the scan (see summary=True)")
+    points = list(itertools.product(*axes))
+    starts = [knobs.set(dict(zip(parameters, p, strict=True)))._values.now() for p in points]
+    found = ensembles([replace(batch, start=s) for s in starts], varied._warn_once, **where)
+    return Scan(list(parameters), dict(zip(points, found, strict=True)))

@@ -14,7 +14,7 @@ from support import example, model, path_of
 
 import sbml_regir as sr
 from sbml_regir.cli import main
-from sbml_regir.running import batch
+from sbml_regir.running import simulator
 
 GRID = (0, 60, 7)
 
@@ -53,7 +53,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
+        "dashboard_address": None,
     }
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         victim, killed = next(iter(client.run(os.getpid).values())), []
@@ -163,7 +163,7 @@ def test_separate_models_in_separate_threads():
 def test_vector_lanes_change_no_bit(text, monkeypatch):
     results = []
     for threshold in (float("inf"), -1):
-        monkeypatch.setattr(batch, "_LANES_PAY", threshold)
+        monkeypatch.setattr(simulator, "_LANES_PAY", threshold)
         m = model(text)
         results.append(values(m, runs=150, workers=1))
         assert ("foresight" in vars(m._blueprint)) == (threshold < 0)

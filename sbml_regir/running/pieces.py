@@ -1,0 +1,78 @@
+"""A batch of runs, the pieces in which it is handed out, and what comes back for them."""
+
+import copy
+import functools
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .._limits import Limits, limits
+from ..engine.lanes import WIDTH
+from ..errors import SimulationError
+from ..results.moments import MomentTree
+from .blueprint import Blueprint
+from .start import Start
+
+_BLOCK_VALUES = 1 << 17
+MOST_IN_BLOCK = 1024
+
+
+@dataclass(frozen=True)
+class Batch:
+    blueprint: Blueprint
+    start: Start
+    grid: np.ndarray
+    selections: tuple[str, ...]
+    seed: int
+    method: str
+    runs: int
+    summary: bool
+    limits: Limits = field(default_factory=lambda: copy.copy(limits))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of the values of one run."""
+        return len(self.grid), len(self.selections)
+
+    @property
+    def width(self) -> int:
+        return len(self.grid) * len(self.selections)
+
+    @functools.cached_property
+    def block(self) -> int:
+        """The most runs that are simulated in one go. A summary's rounding depends on it."""
+        size = max(1, min(_BLOCK_VALUES // self.width, 64 if self.summary else MOST_IN_BLOCK))
+        return size - size % WIDTH or size
+
+    def new_tree(self) -> MomentTree:
+        return MomentTree(self.runs, self.block, self.selections)
+
+
+class Piece(NamedTuple):
+    """The runs from `first` up to `end` of the batch at this place in a list."""
+
+    batch: int
+    first: int
+    end: int
+
+    @property
+    def runs(self) -> int:
+        return self.end - self.first
+
+    def before(self, run: int) -> "Piece":
+        return Piece(self.batch, self.first, run)
+
+    def onward_from(self, run: int) -> "Piece":
+        return Piece(self.batch, run, self.end)
+
+
+@dataclass(frozen=True)
+class Part:
+    """What became of a piece."""
+
+    piece: Piece
+    result: np.ndarray | MomentTree | SimulationError
+    surprises: list[str]
+    seconds: float
+    """Spent in the runs themselves."""

@@ -1,0 +1,137 @@
+"""Simulating pieces of batches in the present thread."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from .._limits import applied
+from ..compiler.lanes import is_eligible
+from ..engine import entries
+from ..engine.lanes import WIDTH
+from ..engine.layout import State
+from ..errors import SimulationError
+from .lanes import LaneRunner
+from .pieces import Batch, Part, Piece
+from .run import Run
+
+_LANES_PAY = 2e6
+"""The firings in a batch from which vector lanes save more time than compiling them takes."""
+_TASK_VALUES = 1 << 19
+"""A task with a deadline also ends once it has this many values to send back."""
+
+
+class Stopped(Exception):
+    """Nobody wants the result any more."""
+
+
+class Simulator:
+    """For one batch and one thread. `between` is called often, and may raise `Stopped`."""
+
+    def __init__(self, batch: Batch, between: Callable[[], object]) -> None:
+        self.batch, self.between = batch, between
+        with applied(batch.limits):
+            self._columns = batch.blueprint.columns(batch.selections)
+            self._run = self._new_run()
+        self._lanes: LaneRunner | None = None
+        self._may_use_lanes = is_eligible(batch.blueprint.program)
+
+    def _new_run(self, memory: State | None = None) -> Run:
+        batch = self.batch
+        run = Run(batch.blueprint, batch.limits, memory)
+        run.state.method, run.state.seed = batch.blueprint.method_code(batch.method), batch.seed
+        run.prepare(batch.start)
+        return run
+
+    def _surprises(self) -> list[str]:
+        runs = (self._run, *(self._lanes.runs if self._lanes else ()))
+        return [message for run in runs for message in run.surprises()]
+
+    def _simulate(self, numbers: range, lanes: LaneRunner | None) -> list[np.ndarray]:
+        """Views of the rows, which the next call overwrites."""
+        batch, runs = self.batch, lanes.runs if lanes else [self._run]
+        for n, run in enumerate(runs):
+            share = numbers[n * len(numbers) // len(runs) : (n + 1) * len(numbers) // len(runs)]
+            run.state.run, run.state.last_run, run.state.started = share[0], share[-1], False
+            run.aim(batch.grid, self._columns)
+        if lanes:
+            lanes.advance(self.between)
+        rows = []
+        for run in runs:
+            try:
+                rows.append(run.finish(entries.advance_runs, self.between))
+            except SimulationError as error:
+                raise SimulationError(
+                    f"{error} (Run {run.state.run} of seed {batch.seed}.)"
+                ) from None
+        return rows
+
+    def _block(self, numbers: range) -> np.ndarray:
+        batch, rows = self.batch, []
+        if self._may_use_lanes and len(numbers) >= WIDTH and not self._lanes:
+            # Lanes need code of their own. The first run tells whether that will pay.
+            if "foresight" not in vars(batch.blueprint):
+                before = self._run.state.steps
+                rows, numbers = [self._simulate(numbers[:1], None)[0].copy()], numbers[1:]
+                self._may_use_lanes = (self._run.state.steps - before) * batch.runs > _LANES_PAY
+            with applied(batch.limits):
+                self._lanes = LaneRunner(self._new_run) if self._may_use_lanes else None
+        rows += self._simulate(numbers, self._lanes if len(numbers) >= WIDTH else None)
+        return np.concatenate(rows).reshape(-1, *batch.shape)
+
+    def _block_size(self, done: int, spent: float, seconds: float) -> int:
+        """Blocks start small and grow, as the runs show how many fit in the time that is left."""
+        if seconds == math.inf:
+            return self.batch.block
+        least = WIDTH if self._may_use_lanes else 1
+        size = int(done * min(8.0, seconds / max(spent, 1e-9) - 1))
+        return min(max(least, size - size % least), self.batch.block)
+
+    def simulate(self, piece: Piece, seconds: float = math.inf, values: float = math.inf) -> Part:
+        """The piece; or its first runs, if they use up the seconds or give that many values.
+
+        After a failure this simulator is of no more use.
+        """
+        batch, began, at, spent = self.batch, time.perf_counter(), piece.first, 0.0
+        tree, blocks = batch.new_tree(), []
+        while at < piece.end:
+            self.between()
+            end = min(at + self._block_size(at - piece.first, spent, seconds), piece.end)
+            try:
+                block = self._block(range(at, end))
+            except SimulationError as error:
+                return Part(piece, error, [], spent)
+            if batch.summary:
+                tree.add(at, block)
+            else:
+                blocks.append(block)
+                values -= block.size
+            at, spent = end, time.perf_counter() - began
+            if spent >= seconds or values <= 0:
+                break
+        result = tree if not blocks else blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+        return Part(piece.before(at), result, self._surprises(), spent)
+
+
+def simulate_for(
+    seconds: float,
+    batches: Mapping[int, Batch],
+    pieces: Sequence[Piece],
+    between: Callable[[], object],
+) -> list[Part]:
+    """As much of the pieces, in order, as fits in the time and in one message; at least a run."""
+    parts: list[Part] = []
+    simulator, values = None, _TASK_VALUES
+    for piece in pieces:
+        if simulator is None or simulator.batch is not batches[piece.batch]:
+            try:
+                simulator = Simulator(batches[piece.batch], between)
+            except SimulationError as error:
+                return [*parts, Part(piece, error, [], 0.0)]
+        parts.append(part := simulator.simulate(piece, seconds, values))
+        seconds -= part.seconds
+        values -= part.result.size if isinstance(part.result, np.ndarray) else 0
+        if isinstance(part.result, SimulationError) or seconds <= 0 or values <= 0:
+            break
+    return parts
