@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from . import paper, scaling, speed, startup
+from . import cluster, paper, scaling, speed, startup
 
 PARTS = {
     part.__name__: part
@@ -12,6 +12,7 @@ PARTS = {
         *(speed.vilar, speed.biomodels, speed.hes1, speed.short_runs),
         *(scaling.hes1_size, scaling.distributions, scaling.cores, scaling.ring),
         *(scaling.individuals, startup.startup, startup.first_run, paper.paper),
+        cluster.cluster,
     )
 }
 
