@@ -1,6 +1,7 @@
 """Simulating a block of runs in vector lanes."""
 
 import ctypes
+import weakref
 from collections.abc import Callable
 
 import numpy as np
@@ -21,15 +22,13 @@ class LaneRunner:
         self._foresight = foresight = self.runs[0].blueprint.foresight
         self._slots = np.array(foresight.slots, np.int64)
         lanes = self._lanes = Lanes(foresee=foresight.address)
+        weakref.finalize(self, release, lanes).atexit = False
         lanes.states.data, lanes.states.size = ctypes.addressof(self._states), WIDTH
         lanes.slots.data, lanes.slots.size = self._slots.ctypes.data, len(self._slots)
         lanes.values.resize(WIDTH * (1 + len(self._slots)))
         lanes.trace.resize(2 * WIDTH * STEPS)
         lanes.tally.resize(len(self.runs[0].program.rates))
         lanes.saved.resize(WIDTH)
-
-    def __del__(self, release: Callable[[Lanes], None] = release) -> None:
-        release(self._lanes)
 
     def advance(self, between: Callable[[], object]) -> None:
         """Advance all runs until one of them is done or fails. Each is then finished alone."""
