@@ -1,0 +1,232 @@
+"""One function for each statement. Properties stay within [0.25, 2], so weights have a ceiling."""
+
+from collections.abc import Iterator
+
+from ..model import After, Delay, Distribution, Model, Reaction, Slot, Wait, slots
+from ..text import spell
+from .dice import Dice
+from .sbml_features import Feature
+
+OPTIONS = {
+    ("exponential", None): (0, 0),
+    ("gamma", "shape"): (0.6, 6),
+    ("gamma", "cv"): (0.25, 1.3),
+    ("weibull", "shape"): (0.7, 4),
+    ("weibull", "cv"): (0.25, 1.3),
+    ("lognormal", "cv"): (0.2, 1.2),
+    ("normal", "cv"): (0.15, 0.9),
+    ("cauchy", "cv"): (0.1, 0.8),
+    ("pareto", "shape"): (0.8, 4),
+    ("lomax", "shape"): (0.8, 4),
+    ("delayed_exponential", "lag"): (0.1, 0.85),
+    ("fixed", None): (0, 0),
+    ("empirical", None): (0, 0),
+}
+COMMON = [("gamma", "shape")] * 3 + [("fixed", None)] * 2
+BOUNDED = ("fixed", "empirical")
+DRAWS = ("uniform(0.25, 2)", "0.4 + 1.5*bernoulli(0.5)", "normal(1, 1, 0.25, 2)")
+
+
+def _some(model: Model, dice: Dice, share: float) -> Iterator[Reaction]:
+    """One reaction for certain, and each other one with a chance."""
+    certain = dice.choice(model.reactions)
+    return (r for r in model.reactions if r is certain or dice.chance(share))
+
+
+def _distribution(model: Model, dice: Dice, properties: list[str]) -> Distribution:
+    family, option = dice.choice([*OPTIONS, *COMMON])
+    if family == "empirical":
+        inner = sorted(float(dice.number(0.5, 3)) for _ in range(dice.pick(1, 2, 4)))
+        return Distribution(family, quantiles=(dice.pick(0, 0.3), *inner))
+    if option is None:
+        return Distribution(family)
+    low, high = OPTIONS[family, option]
+    value, span = dice.number(low, high), round(high - low, 2)
+    if (family, option) == ("gamma", "shape") and dice.chance(0.5):
+        value = str(dice.randrange(2, 6))
+    if dice.chance(0.15):
+        name = f"a{len(model.parameters)}"
+        model.parameters[name], value = value, name
+    elif properties and dice.chance(0.3):
+        value = f"{low} + {span}*{dice.choice(properties)}/2"
+    elif dice.chance(0.12):
+        value = f"{low} + {span}/(1 + {dice.choice(model.counted)})"
+    return Distribution(family, option, value)
+
+
+def _participants(r: Reaction) -> list[Slot]:
+    """The first participant comes first."""
+    everyone = slots(r.reactants + ([r.modifier] if r.modifier else []))
+    return sorted(everyone, key=lambda slot: slot != (r.on, 1))
+
+
+def _properties(model: Model, r: Reaction, among: list[Slot]) -> list[str]:
+    return [f"{spell(s, r.reactants)}.{x}" for s in among for x in model.species[s[0]].properties]
+
+
+def _factor(model: Model, r: Reaction, dice: Dice, among: list[Slot]) -> str:
+    """A formula within (0, 2] that reads one of some participants."""
+    slot = dice.choice(among)
+    age = f"{spell(slot, r.reactants)}.age"
+    by_age = [f"2*exp(-{age})", f"min(0.1 + {age}, 2)", f"piecewise(2, {age} > 0.4321, 0.3)"]
+    return dice.choice(by_age + _properties(model, r, [slot]) * 4)
+
+
+def properties(model: Model, dice: Dice) -> None:
+    for name in dice.sample(model.counted, dice.pick(1, 2, 3)):
+        own = model.species[name].properties
+        own["p"] = dice.pick(*DRAWS, dice.number(0.25, 2))
+        if dice.chance(0.25):
+            own["q"] = dice.pick("2.25 - p", "uniform(0.25, p)", *DRAWS)
+
+
+def waits(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.45):
+        is_pair = len(r.reactants) == 2 and not r.takes
+        choices = [*r.reactants * 2, "reaction"] + ["both"] * 4 * is_pair
+        on = dice.choice(choices + [r.modifier] * 2 if r.modifier else choices)
+        wait = r.wait = Wait(Distribution("exponential"), on)
+        wait.clock = dice.pick(None, None, "age", "progress", "progress", "frozen", "frozen")
+        owners = [model.species[name].properties for name in r.carriers]
+        own = [x for x in "pq" if owners and all(x in properties for properties in owners)]
+        if on == "both":
+            wait.pairing = dice.pick(None, "product", "sum", "sum")
+        wait.distribution = _distribution(model, dice, own)
+        while is_refused(r) and dice.chance(0.95):
+            wait.distribution = _distribution(model, dice, own)
+        if dice.chance(0.25):
+            speeds = [dice.number(0.5, 2), f"2/(1 + {dice.choice(model.counted)})", *own * 4]
+            wait.speed = dice.choice(speeds + ["(0.5 + age/(1 + age))"] * bool(owners))
+            if is_refused(r) and dice.chance(0.8):
+                wait.speed = None
+        if ([on] == r.reactants or (on == "reaction" and not r.reactants)) and not r.takes:
+            wait.on = dice.pick(None, None, on)
+
+
+def is_refused(r: Reaction) -> bool:
+    """Whether the wait is one that the documents say cannot be followed exactly."""
+    if r.wait is None:
+        return False
+    family, paired = r.wait.distribution.family, r.on == "both"
+    if "age" in (r.wait.speed or "") and (r.wait.clock == "progress" or family in BOUNDED):
+        return True
+    if family == "fixed":
+        return paired or r.weight is not None
+    return family == "empirical" and paired and r.wait.pairing != "sum"
+
+
+def delays(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.35):
+        own = _properties(model, r, _participants(r))
+        size = dice.number(0.2, 1.2)
+        means = [f"{size}*{x}" for x in own] + [f"{size}*uniform(0.2, 2)", size, size, size]
+        means.append(f"{size}*2/(1 + {dice.choice(model.counted)})")
+        r.delay = Delay(_distribution(model, dice, own), dice.choice(means))
+        if dice.chance(0.3):
+            a, b = dice.sample(model.counted, 2)
+            sides = [([], [a]), ([a], []), ([a], [b]), ([a], [a, b]), ([a, a], [b]), ([a, b], [a])]
+            left, right = dice.choice(sides + [(r.products[:1], [])] * bool(r.products))
+            r.after = After(left, right, bool(left) and dice.chance(0.3))
+
+
+def keep_or_renew(model: Model, dice: Dice) -> None:
+    for r in model.reactions:
+        for name in dict.fromkeys(r.reactants):
+            if name in r.products and dice.chance(0.7):
+                # A catalyst that a delay does not hold cannot come out of it as another.
+                must_stay = r.staying(name) and r.delay and not r.after
+                (r.keep if must_stay else dice.pick(r.keep, r.renew)).append(name)
+
+
+def weights(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.3):
+        everyone = _participants(r)
+        if r.wait and r.wait.distribution.family == "fixed" and dice.chance(0.95):
+            continue
+        r.weight, r.ceiling = f"2/(1 + {dice.choice(model.counted)})", 2.0
+        if everyone and dice.chance(0.9):
+            one, other = (_factor(model, r, dice, everyone) for _ in range(2))
+            forms = [one, one, f"{one}*{other}/2", f"({one} + {other})/2", f"{one}*{r.weight}/2"]
+            if len(r.reactants) == 2 and r.on != r.modifier:
+                forms += ["2/(1 + 2*met)", "piecewise(2, met > 0, 0.6)"]
+            if not (r.wait and r.wait.distribution.quantiles):  # 0 times an infinite hazard
+                forms.append(f"piecewise(2, {one} > 0.9, 0)")
+            r.weight = dice.choice(forms)
+
+
+def preferences(model: Model, dice: Dice) -> None:
+    for r in model.reactions:
+        pair = _participants(r)[:2]
+        if len(pair) == 2 and dice.chance(0.7):
+            first, second = (_factor(model, r, dice, [slot]) for slot in pair)
+            forms = [f"({second})^3", f"exp(-3*abs({first} - {second}))"]
+            if r.reactants[1:]:
+                forms.append(f"piecewise(9, met > 0, 1)*{second}")
+            r.prefer = dice.choice(forms)
+
+
+def identities(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.5):
+        left, right = (
+            [
+                slot
+                for slot in slots(side)
+                if slot[1] > r.staying(slot[0]) and slot[0] not in r.renew
+            ]
+            for side in (r.reactants, r.products)
+        )
+        if left and right:
+            product = dice.choice(right)
+            r.becomes[product] = dice.choice(left)
+            species = model.species[product[0]]
+            species.age = species.age or "0"  # so that its ages are compared
+
+
+def new_properties(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.6):
+        for name in dict.fromkeys(r.products):
+            own = list(model.species[name].properties)
+            if own and dice.chance(0.7):
+                read = _properties(model, r, _participants(r))
+                forms = [f"2.25 - {x}" for x in read] + [f"uniform(0.25, {x})" for x in read]
+                forms += [f"0.25 + 1.75/(1 + {name})", "0.25 + time/2", dice.choice(DRAWS)]
+                copy = dice.randint(0, r.products.count(name)) if r.products.count(name) > 1 else 0
+                if any(product[0] == name for product in r.becomes):
+                    copy = copy or 1
+                r.sets[(name, copy), own[-1]] = dice.choice(forms)
+
+
+def ages(model: Model, dice: Dice) -> None:
+    for name in dice.sample(model.counted, 2):
+        species = model.species[name]
+        forms = ["0", dice.number(0.1, 1), "uniform(0, 1.5)", "exponential(2)"]
+        forms += [f"0.4567*{x}" for x in species.properties]
+        waits = [r.wait for r in model.reactions if r.wait and name in r.carriers]
+        # The steady state needs a finite mean, and a speed that is known before the age is.
+        heavy = ("cauchy", "pareto", "lomax")
+        if len(waits) == 1 and waits[0].distribution.family not in heavy:
+            forms += ["stationary"] * 5 * ("age" not in (waits[0].speed or ""))
+        species.age = dice.choice(forms)
+
+
+def table(model: Model, dice: Dice) -> None:
+    species = model.species[dice.choice(model.counted)]
+    species.age = species.age or "0"
+    columns = ["age", *species.properties]
+    size = dice.randint(1, 4)
+    chosen = dice.sample(columns, dice.randint(1, len(columns)))
+    species.table = {x: [float(dice.number(0.25, 1.5)) for _ in range(size)] for x in chosen}
+
+
+STATEMENTS: list[tuple[Feature, float]] = [
+    (properties, 0.45),
+    (waits, 1.5),
+    (delays, 0.55),
+    (keep_or_renew, 0.35),
+    (weights, 0.3),
+    (preferences, 0.3),
+    (identities, 0.3),
+    (new_properties, 0.6),
+    (ages, 0.45),
+    (table, 0.12),
+]

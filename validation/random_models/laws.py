@@ -1,0 +1,155 @@
+"""What must hold of every model. A law gives the difference that it has found, if any."""
+
+import pickle
+from collections.abc import Callable
+from copy import deepcopy
+
+import numpy as np
+
+import sbml_regir as sr
+
+from . import text, variants
+from .generator.dice import Dice
+from .model import TIMES, Model
+from .samplers import Loaded, reference, reference_slack, seed_for, tidy
+from .statistics import Difference, Sampler, differ
+
+
+class Subject(Loaded):
+    """The model under test, with the sample that most laws compare with."""
+
+    def __init__(self, model: Model, seed: int) -> None:
+        super().__init__(model)
+        self.label = str(seed)
+        self.selections = model.selections()
+        self.usual = self.sampler(self.selections, self.label)
+
+    def paths(self, path: Callable[[int], list], runs: int) -> Sampler:
+        """A sampler of single paths, each from its own seed."""
+
+        def sample(size: int) -> np.ndarray:
+            rows = [path(seed_for(self.label, size, run)) for run in range(runs * size)]
+            return tidy(np.array(rows), self.selections)
+
+        return sample
+
+    def go(self, engine: sr.Model, times: list[float], **options: object) -> list:
+        """The rows after the first time."""
+        result = engine.simulate(times=times, selections=self.named(self.selections), **options)
+        return np.array(result)[1:].tolist()
+
+    def fresh(self) -> sr.Model:
+        self.engine.resetAll()
+        return self.engine
+
+
+Law = Callable[[Subject, Dice], Difference | None]
+
+
+def follows_reference(s: Subject, dice: Dice) -> Difference | None:
+    expected = reference(s.model, s.selections, s.label)
+    return differ(s.usual, expected, s.selections, reference_slack(s.model))
+
+
+def unchanged_by(change: Callable[[Model, Dice], None]) -> Law:
+    def law(s: Subject, dice: Dice) -> Difference | None:
+        variant = deepcopy(s.model)
+        change(variant, dice)
+        if text.antimony(variant) == text.antimony(s.model):
+            return None
+        changed = Loaded(variant).sampler(s.selections, s.label + "changed")
+        return differ(changed, s.usual, s.selections)
+
+    return law
+
+
+def time_unit(s: Subject, dice: Dice) -> Difference | None:
+    variant, unit = deepcopy(s.model), dice.pick(1 / 1024, 1 / 8, 64.0, 4096.0)
+    variants.other_time_unit(variant, unit)
+    changed = Loaded(variant).sampler(s.selections, s.label + "unit", unit=unit)
+    return differ(changed, s.usual, s.selections, 1e-5)
+
+
+def method(name: str) -> Law:
+    def law(s: Subject, dice: Dice) -> Difference | None:
+        return differ(s.sampler(s.selections, s.label + name, name), s.usual, s.selections, 1e-5)
+
+    return law
+
+
+def pieces(s: Subject, dice: Dice) -> Difference | None:
+    """A path depends on its seed alone, also if it is logged, cut up and pickled on the way."""
+    for run in range(8):
+        seed, log = seed_for(s.label, run), run % 2 == 1
+        whole = s.go(s.fresh(), [0, *TIMES], seed=seed)
+        engine = s.fresh()
+        rows = s.go(engine, [0, TIMES[0]], seed=seed, log=log)
+        engine = pickle.loads(pickle.dumps(engine))
+        rows += s.go(engine, [*TIMES[:2]], log=log) + s.go(engine, [*TIMES[1:]], log=log)
+        if not np.allclose(rows, whole, rtol=1e-6, atol=1e-6, equal_nan=True):
+            return Difference(0.0, f"with the seed {seed} and log={log}: {rows}, not {whole}")
+    return None
+
+
+def reseeding(s: Subject, dice: Dice) -> Difference | None:
+    """What a new seed draws anew, it draws given the ages so far."""
+
+    def path(seed: int) -> list:
+        rows = s.go(s.fresh(), [0, TIMES[0]], seed=seed)
+        rows += s.go(s.engine, [*TIMES[:2]], seed=seed + 1)
+        return rows + s.go(s.engine, [*TIMES[1:]], seed=seed + 2)
+
+    s.usual(1)
+    return differ(s.paths(path, 300), s.usual, s.selections, 1e-5)
+
+
+def copies(s: Subject, dice: Dice) -> Difference | None:
+    """Copies of a path of which nothing is decided yet go on like new paths."""
+    variant, early = deepcopy(s.model), 1e-12
+    variants.with_certain_start(variant)
+    t = Subject(variant, seed_for(s.label, "copies"))
+    t.go(t.engine, [0, early], seed=1)
+    saved = pickle.dumps(t.engine)
+    t.fresh()
+    continued = t.paths(lambda seed: t.go(pickle.loads(saved), [early, *TIMES], seed=seed), 80)
+    return differ(continued, t.usual, t.selections, 1e-5)
+
+
+def stages(s: Subject, dice: Dice) -> Difference | None:
+    variant = deepcopy(s.model)
+    variants.with_stages_only(variant, dice)
+    if not any(r.wait for r in variant.reactions):
+        return None
+    plain = sr.convert(text.source(variant), stages=True, to="sbml")
+    counts = variant.selections(individuals=False)
+    staged = Loaded(variant, sr.load(plain, variant.scale)).sampler(counts, s.label + "stages")
+    return differ(staged, Loaded(variant).sampler(counts, s.label), counts)
+
+
+def markovian(s: Subject, dice: Dice) -> Difference | None:
+    variant = deepcopy(s.model)
+    variants.without_memory(variant)
+    counts = variant.selections(individuals=False)
+    ours = Loaded(variant, sr.markovian(s.fresh())).sampler(counts, s.label + "markovian")
+    return differ(ours, reference(variant, counts, s.label), counts, reference_slack(variant))
+
+
+# With the share of models that each is applied to. Those that load another model cost more.
+LAWS: dict[str, tuple[Law, float]] = {
+    "reference": (follows_reference, 1),
+    "regir": (method("regir"), 1),
+    "queue": (method("queue"), 1),
+    "pieces": (pieces, 1),
+    "wait-exponential": (unchanged_by(variants.wait_exponential), 0.25),
+    "age-zero": (unchanged_by(variants.age_zero), 0.25),
+    "unread-property": (unchanged_by(variants.unread_property), 0.15),
+    "weight-one": (unchanged_by(variants.weight_one), 0.25),
+    "idle-reaction": (unchanged_by(variants.idle_reaction), 0.15),
+    "many-idle-reactions": (unchanged_by(variants.many_idle_reactions), 0.15),
+    "order": (unchanged_by(variants.other_order), 0.15),
+    "time-unit": (time_unit, 0.2),
+    "reseeding": (reseeding, 0.25),
+    "copies": (copies, 0.2),
+    "stages": (stages, 0.7),
+    "markovian": (markovian, 0.15),
+}
