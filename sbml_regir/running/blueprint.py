@@ -143,6 +143,8 @@ class Blueprint:
     def setting(self, name: str, value: Any) -> float:
         """A value for a name that can be set, checked."""
         network = self.network
+        if name in network.locked:
+            raise ModelError(network.locked[name])
         if name not in network.writable:
             if name in network.readable:
                 raise ModelError(f"'{name}' is computed by the model, and cannot be set.")

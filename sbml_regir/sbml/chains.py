@@ -11,6 +11,7 @@ from typing import Any
 
 import libsbml
 
+from ..errors import ModelError
 from .document import parse, text_of
 from .mathml import own
 from .scope import local_parameters, references
@@ -169,6 +170,15 @@ def with_chains(text: str, chains: list[Chain], scale: float) -> str:
     document = parse(text)
     model = document.getModel()
     taken = set(re.findall(r"\w+", text))
+    used = set(re.findall(r"""(?:<ci[^>]*>\s*|\b(?:variable|symbol)=["'])(\w+)""", text))
     for chain in chains:
+        for name in (*chain.waits, *chain.removers):
+            if any(
+                reference.getId() in used for _, reference in references(model.getReaction(name))
+            ):
+                raise ModelError(
+                    f"'{name}' cannot be expanded into stages: a formula reads or sets its "
+                    "stoichiometry, which would have to be that of every stage."
+                )
         _Writer(model, chain, scale, taken).write()
     return text_of(document)

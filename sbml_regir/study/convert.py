@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..ambiguities import ambiguities
 from ..errors import ModelError, warn
 from ..files import PathLike, check_output, written_whole
 from ..language.carriers import MODEL, Annotations, Carriers
@@ -113,7 +114,7 @@ def convert(
     if additions or stages:
         run = checked_run(Source(text, given.name, given.place).flat())
         timed = [r.id for r in run.program.network.reactions if r.id in changed]
-        for message in changed_averages(run.blueprint, timed):
+        for message in (*ambiguities(run.program.network), *changed_averages(run.blueprint, timed)):
             warn(message)
         text = expanded(run) if stages else text
     if kind == "antimony" and (given.is_sbml or stages):

@@ -39,6 +39,9 @@ def test_annotating_warns_too():
     m = model(SIR)
     with pytest.warns(sr.ModelWarning, match="keep I"):
         m.annotate("rec", "wait fixed")
+    with pytest.warns(sr.ModelWarning) as caught:
+        sr.convert(SIR, wait={"rec": "fixed"})
+    assert any("keep I" in str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize(

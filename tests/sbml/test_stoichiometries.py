@@ -38,7 +38,7 @@ def test_events_round_a_count_while_it_is_whole():
 def test_with_individuals_it_stays_a_number():
     m = model(f"{TEXT}; d: P => ; P / 99", d="wait fixed")
     assert_mean(at(m, 10, "P"), 60)
-    with pytest.raises(sr.ModelError, match="cannot be set"):
+    with pytest.raises(sr.ModelError, match="stoichiometry of 'P'.*has individuals"):
         m.n = 5
 
 

@@ -132,6 +132,7 @@ def test_roadrunner_runs_the_stages():
         ("J: 2 A => 2 A + B; A", "wait gamma(shape=2, on=A)", "exactly one 'A'"),
         ("s: => A; 5 - A; J: A => B; A; A = 30", GAMMA, "'s'.*backwards"),
         ("s: C -> A; C - A; J: A => B; A", GAMMA, "'s'.*backwards"),
+        ("J: A => n B; A; n := 1 + time", GAMMA, "stoichiometry"),
         ("J: A => B; A; y := J", GAMMA, "reads its rate"),
         ("J: A => B; A", "delay gamma(shape=2, mean=1)", "nothing like"),
     ],
