@@ -212,7 +212,7 @@ class Way:
         needs = {
             name: -change
             for name, change in self.changes.items()
-            if not isinstance(change, float) or change < 0
+            if (change < 0 if isinstance(change, float) else name in self.reaction.reactants)
         }
         return needs | {
             name: copy + 1.0 for name, copy in self.parts if (name, copy) not in self.optional

@@ -89,6 +89,7 @@ GAMMA, PROGRESS = "wait gamma(shape=3)", "wait gamma(shape=3, clock=progress, on
         ("J: B => 2 B; B; B = 3", {"J": GAMMA}, None),
         ("J: G => G + B; 2 * G; K: G => ; G; G = 9", {"J": GAMMA}, None),
         ("J: => B; 2", {"J": GAMMA}, 2),
+        ("J: A => n B; A; n = 3; A = 5", {"J": GAMMA}, None),
         ("K: A => 2 A; A; J: A => B; A; A = 5", {"J": GAMMA, "K": "keep A"}, None),
         ("K: A => 2 A; A; J: A => B; A; A = 5", {"J": GAMMA, "K": "renew A"}, None),
         ("J: B => 2 B; B; K: B => ; B; B = 5", {"J": f"{GAMMA}; keep B", "K": GAMMA}, None),
