@@ -25,7 +25,7 @@ class Executor:
         raise NotImplementedError
 
     def submit(self, task: Task, lacking: Lacking | None) -> Any:
-        """The task's future. Its large inputs go along only for a worker that lacks them."""
+        """The task's future. Large inputs are sent only when a worker lacks them."""
         raise NotImplementedError
 
     def stop(self, futures: list[Any]) -> None:
@@ -54,7 +54,10 @@ class _Dask(Executor):
         if client.asynchronous:
             raise ModelError("executor must be a Dask client without asynchronous=True.")
         self._client, self._slots, self._asked = client, 0, -math.inf
+        self._inputs: dict[str, bytes] = {}
         self._uploaded: dict[str, list[Any]] = {}
+        self._supplies: dict[str | None, Any] = {}
+        """By worker, the last task that took large inputs to it."""
 
     def slots(self) -> int:
         """Never under 4, so that a cluster that adapts its size sees tasks waiting."""
@@ -64,24 +67,37 @@ class _Dask(Executor):
             self._slots, self._asked = sum(self._client.nthreads().values()), time.monotonic()
         return max(4, self._slots)
 
-    def _upload(self, digest: str, content: bytes) -> list[Any]:
+    def _upload(self, digest: str) -> list[Any]:
         """As tasks, since what is scattered is lost with its worker, and needs one to be there."""
         if digest not in self._uploaded:
+            content = self._inputs[digest]
             self._uploaded[digest] = [
                 self._client.submit(bytes, content[at : at + _CHUNK], key=_key("input"))
                 for at in range(0, len(content), _CHUNK)
             ]
         return self._uploaded[digest]
 
+    def _supply(self, lacking: Lacking) -> None:
+        """Have a worker fetch and keep large inputs, by a task that does nothing else.
+
+        Dask puts a task where its dependencies are, and hardly moves it. So tasks with runs have
+        none, and spread evenly. They come back undone until their worker is supplied.
+        """
+        if earlier := self._supplies.get(lacking.address):
+            if not earlier.done():
+                return
+            self.result(earlier)  # what failed once would fail for ever
+        sent = {digest: self._upload(digest) for digest in lacking.needs}
+        scope = Task(b"", {digest: self._inputs[digest] for digest in sent}).scope(sent=sent)
+        place = {"workers": [lacking.address], "allow_other_workers": True, "priority": 1}
+        future = self._client.submit(eval, ENTRY, scope, key=_key("supply"), **place)
+        self._supplies[lacking.address] = future
+
     def submit(self, task: Task, lacking: Lacking | None) -> Any:
-        # Dask sends a task to where its dependencies are. So only those tasks have any that are
-        # aimed at a worker without them, and all others spread over the cluster.
-        sent, options = {}, {}
+        self._inputs |= task.inputs
         if lacking:
-            sent = {digest: self._upload(digest, data) for digest, data in task.inputs.items()}
-        if lacking and lacking.address:
-            options = {"workers": [lacking.address], "allow_other_workers": True}
-        return self._client.submit(eval, ENTRY, task.scope(sent=sent), key=_key("runs"), **options)
+            self._supply(lacking)
+        return self._client.submit(eval, ENTRY, task.scope(sent={}), key=_key("runs"))
 
     def stop(self, futures: list[Any]) -> None:
         if futures and self._client.status == "running":
@@ -89,7 +105,7 @@ class _Dask(Executor):
                 self._client.cancel(futures)
 
     def close(self) -> None:
-        self.stop([future for chunks in self._uploaded.values() for future in chunks])
+        self.stop([*self._supplies.values(), *itertools.chain(*self._uploaded.values())])
 
 
 def _key(kind: str) -> str:

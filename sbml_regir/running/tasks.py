@@ -44,6 +44,7 @@ def edition() -> str:
 @dataclass(frozen=True)
 class Task:
     work: bytes
+    """Empty in a task that only brings inputs."""
     inputs: dict[str, bytes]
     """The large objects that `work` names by their digests, pickled."""
 
@@ -57,6 +58,7 @@ class Task:
 class Lacking:
     """The reply of a worker that has yet to get a task's large inputs."""
 
+    needs: list[str]
     address: str | None
     """Of a Dask worker."""
     sees_files: bool
@@ -182,7 +184,9 @@ def _reply(
             raise Stopped
 
     if (inputs := _inputs(needs, sent)) is None:
-        return Lacking(address, bool(watched))
+        return Lacking(needs, address, bool(watched))
+    if not work:
+        return []
     try:
         check()
         seconds, batches, pieces = _Unpickler(work, inputs).load()
