@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import time
 import uuid
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from .tasks import ENTRY, Lacking, Task, edition
 _CHUNK = 8_000_000
 """Dask warns of a graph of more than 10 MB."""
 _UNKNOWN_SLOTS = 128
+_LOST = "The executor dropped its tasks: it was closed, they were cancelled, or it lost contact."
 
 
 class Executor:
@@ -35,7 +37,12 @@ class Executor:
         """Free what was kept for the tasks. The user's executor stays open."""
         raise NotImplementedError
 
+    def is_lost(self) -> bool:
+        return False
+
     def result(self, future: Any) -> bytes | str:
+        if future.cancelled():
+            raise ConnectionError(_LOST)
         try:
             return future.result()
         except ImportError as error:
@@ -43,10 +50,8 @@ class Executor:
                 f"A worker cannot import sbml_regir, or has another version of it ({error}). "
                 f"Install sbml_regir {edition()} on every worker, and restart them."
             ) from error
-        except concurrent.futures.CancelledError as error:
-            raise ConnectionError(
-                f"The executor cancelled a task: it was shut down, or its scheduler lost. {error}"
-            ) from None
+        except concurrent.futures.CancelledError:
+            raise ConnectionError(_LOST) from None
 
 
 class _Dask(Executor):
@@ -62,10 +67,13 @@ class _Dask(Executor):
     def slots(self) -> int:
         """Never under 4, so that a cluster that adapts its size sees tasks waiting."""
         if time.monotonic() > self._asked + 1:
-            if self._client.status != "running":
-                raise ConnectionError("The Dask client is closed, or has lost its scheduler.")
+            if self.is_lost():
+                raise ConnectionError(_LOST)
             self._slots, self._asked = sum(self._client.nthreads().values()), time.monotonic()
         return max(4, self._slots)
+
+    def is_lost(self) -> bool:
+        return self._client.status != "running"
 
     def _upload(self, digest: str) -> list[Any]:
         """As tasks, since what is scattered is lost with its worker, and needs one to be there."""
@@ -100,7 +108,7 @@ class _Dask(Executor):
         return self._client.submit(eval, ENTRY, task.scope(sent={}), key=_key("runs"))
 
     def stop(self, futures: list[Any]) -> None:
-        if futures and self._client.status == "running":
+        if futures and not self.is_lost():
             with contextlib.suppress(OSError):
                 self._client.cancel(futures)
 
@@ -164,7 +172,7 @@ class _Pool(Executor):
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def adapted(executor: Any) -> Executor:
+def _adapted(executor: Any) -> Executor:
     if hasattr(executor, "get_executor"):
         if hasattr(executor, "nthreads"):
             return _Dask(executor)
@@ -174,3 +182,14 @@ def adapted(executor: Any) -> Executor:
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
         )
     return _Pool(executor)
+
+
+@contextlib.contextmanager
+def adapted(executor: Any) -> Iterator[Executor]:
+    with contextlib.closing(_adapted(executor)) as own:
+        try:
+            yield own
+        except Exception as error:  # any call on a client that is closing may raise anything
+            if own.is_lost() and not isinstance(error, ConnectionError):
+                raise ConnectionError(_LOST) from error
+            raise

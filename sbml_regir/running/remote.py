@@ -5,7 +5,6 @@ even share of what is left and a time, and hands back the runs that it had no ti
 """
 
 import collections
-import contextlib
 import math
 import time
 from typing import Any
@@ -110,7 +109,7 @@ class _Remote:
 
 def on_executor(ledger: Ledger, executor: Any, threads: int) -> None:
     """What this machine's `threads` do sooner stays in the ledger."""
-    with contextlib.closing(adapted(executor)) as own:
+    with adapted(executor) as own:
         remote = _Remote(ledger, own, threads)
         work_off(ledger, remote)
     for piece in remote.left:

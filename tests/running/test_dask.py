@@ -152,3 +152,12 @@ def test_dear_runs_with_a_large_table_fill_a_hundred_threads(monkeypatch):
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         assert bits(m.ensemble(0, 1e-3, 2, executor=client, **options)) == expected
+
+
+def test_a_scheduler_that_dies_is_an_error():
+    with contextlib.ExitStack() as scheduler:
+        address = scheduler.enter_context(node("Scheduler(port=0"))
+        with distributed.Client(address, set_as_default=False, timeout=3) as client:
+            threading.Timer(0.5, scheduler.close).start()
+            with pytest.raises(ConnectionError):
+                model("J: => X; 1").ensemble(executor=client, **QUIET)
