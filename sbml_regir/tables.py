@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from .errors import ModelError, UnknownName, listing, suggest
+from .errors import ModelError, UnknownName, listing, suggest, warn
 from .files import PathLike, decode, read_bytes
 
 _MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-")
@@ -21,6 +21,7 @@ _MIXED = re.compile(r"[-0-9.\s]*[0-9] +[0-9][-0-9.\s]*")
 """A line of numbers that spaces separate as well as tabs."""
 _MISTYPED = re.compile(r"(?i)(about|ca\.?|[<>~=]+)? ?[-+]?([0-9][0-9.,]* ?\S*|inf)")
 _UNIT = re.compile(r"-|[\[(].*[\])]|s|sec|min|h|hr|d")
+_TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|mean|average):?")
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 Row = tuple[int, list[str]]
@@ -170,6 +171,22 @@ def _header(rows: list[Row], width: int) -> tuple[list[str] | None, int]:
     return above[-1] if above and not is_title else None, first
 
 
+def _is_total(rows: list[Row]) -> bool:
+    """Whether the last row is called a sum or mean, and holds one of the rows above it."""
+    *above, last = (cells for _, cells in rows)
+    if len(above) < 2 or not _TOTAL.fullmatch(last[0]) or any(c[0] == last[0] for c in above):
+        return False
+    for at in (at for at, cell in enumerate(last) if _NUMBER.fullmatch(cell)):
+        column = (cells[at] for cells in (*above, last) if at < len(cells))
+        *values, total = (float(c.replace(",", ".")) for c in column if _NUMBER.fullmatch(c))
+        if (
+            len(set(values)) > 1
+            and np.isclose([sum(values), np.mean(values)], total, 1e-3, 0).any()
+        ):
+            return True
+    return False
+
+
 def read_table(path: PathLike, several: bool = False) -> Table:
     """`several` says that there must be more than one column."""
     source, content = f"'{path}'", read_bytes(path)
@@ -179,7 +196,7 @@ def read_table(path: PathLike, several: bool = False) -> Table:
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if text.lstrip().startswith("<"):
         raise ModelError(f"{source} is HTML or XML, not a table. Save the table as CSV.")
-    separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*", "", text), source, several)
+    separator = _separator(text := re.sub(r"(?m)^#(?!N/A).*|^```\w*$", "", text), source, several)
     try:
         rows = _split(text, separator)
     except csv.Error as error:
@@ -201,6 +218,9 @@ def read_table(path: PathLike, several: bool = False) -> Table:
                 f"Line {number} of {source} has {_width(cells)} cells, but its header has {width}. "
                 "If commas separate both cells and decimals, save it with decimal points."
             )
+    if _is_total(rows[first:]):
+        number, (label, *_) = rows.pop()
+        warn(f"Line {number} of {source}, '{label}', sums up the others and is left out.")
     names = [(header and header[at]) or str(at + 1) for at in range(width)]
     cells = [cell for _, row in rows[first:] for cell in row if "," in cell]
     decimal = separator == ";" or any(

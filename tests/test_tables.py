@@ -22,6 +22,7 @@ SAVED = {
     "units": CLEAN.replace("\n", "\nmin,(µm)\n", 1).encode(),
     "comment": f"# made on 2020-01-01\n{CLEAN}".encode(),
     "trailing separators": CLEAN.replace("\n", ",\n").encode(),
+    "fenced": f"```csv\n{CLEAN}```\n".encode(),
     "no header": CLEAN.partition("\n")[2].encode(),
     "title without header": ("My cells\n" + CLEAN.partition("\n")[2]).encode(),
 }
@@ -49,6 +50,15 @@ def test_tables_as_people_save_them(saved, tmp_path):
 def test_one_column_or_two(text, first, tmp_path):
     (tmp_path / "t.csv").write_text(text)
     assert read_table(tmp_path / "t.csv").numbers(0) == pytest.approx(first, nan_ok=True)
+
+
+def test_a_row_of_totals_is_no_measurement(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("cell,wait\na,1.5\nb,4\nTotal,5.5\n")
+    with pytest.warns(sr.ModelWarning, match="Line 4.*'Total'.*left out"):
+        assert read_table(path).numbers("wait").tolist() == [1.5, 4]
+    path.write_text("cell,wait\na,1.5\nb,4\nTotal,9\n")
+    assert read_table(path).numbers("wait").tolist() == [1.5, 4, 9]
 
 
 @pytest.mark.parametrize(
