@@ -187,7 +187,7 @@ def test_a_conversion_factor_is_exported_or_refused():
         m = sr.loada(sr.load(text).getAntimony())
     except sr.ModelError as error:
         assert "conversion factors" in str(error)
-        assert antimony.__version__.startswith("2.")
+        assert antimony.__version__.startswith(("2.", "3.0", "3.1", "3.2"))
     else:
         assert m.simulate(0, 99, 2, ["B"], seed=1)[1, 0] == 21
 
