@@ -94,3 +94,18 @@ def test_case_is_ignored_where_one_column_fits(tmp_path):
     for data in (path, {"MINUTES": [1, 2], "Lost Track": [0, 0]}):
         fits = sr.fit_wait(data, column="minutes", censored="LOST TRACK", distributions=["exp"])
         assert fits.best.rate == pytest.approx(1 / 1.5)
+
+
+def test_case_is_ignored_in_courses_contacts_and_individuals(tmp_path):
+    m = sr.loada("J: A => ; k * A; A = 50; k = 1")
+    wide = {"TIME": [0, 1], "CELLS": [50, 7]}
+    long = {"TIME": [0, 1], "What": ["CELLS"] * 2, "VALUE": [50, 7]}
+    for data in (wide, long):
+        options = {"columns": {"cells": "A"}, "runs": 20, "seed": 1, "generations": 3}
+        fit = sr.fit_parameters(m, data, {"k": (0.5, 4)}, **options)
+        assert fit.values["k"] == pytest.approx(np.log(50 / 7), abs=0.4)
+    (tmp_path / "list").write_text("I,J,T\n1,2,120\n1,2,140\n")
+    assert sr.read_contacts(tmp_path / "list").table.tolist() == [(1, 2, 0, 2)]
+    m.annotate("A", "property size = 1")
+    m.set_individuals("A", {"Size": [2], "AGE": [3]})
+    assert m.individuals("A")[["size", "age"]].tolist() == [(2, 3)]

@@ -11,14 +11,16 @@ _PREFIX = r"(?:\w+:)?"
 _SPAN = re.compile(
     rf"<{_PREFIX}(?:code|tt)\b[^>]*>\s*(?i:regir)\s*:(?P<code>.*?)</{_PREFIX}(?:code|tt)\s*>"
     r"|<!--.*?-->|<!\[CDATA\[|<[^>]*>"
-    r"|`+\s*(?i:regir)\s*:(?P<ticks>[^`]*)`+"
+    r"|(?<!`)`++\s*(?i:regir)\s*:(?P<ticks>[^`]*)`+"
     # In capitals it may be prose about the method, unless a statement's keyword follows.
     rf"|(?<![\w-])(?:regir:|(?i:regir:(?=\s*(?:{'|'.join(FIELDS)})\b)))(?P<bare>[^<]*)",
     re.DOTALL,
 )
 _PARAGRAPH_END = re.compile(rf"$|</?{_PREFIX}(?:p|div|body|li|ul|ol|td|pre|h\d|table)\b")
 _GONE = "\0"
-_EMPTIED = re.compile(rf"\s*<({_PREFIX}(?:p|pre|body))\b[^>]*>\s*{_GONE}[\s{_GONE}]*</\1\s*>")
+_EMPTIED = re.compile(
+    rf"(?<!\s)\s*+<({_PREFIX}(?:p|pre|body))\b[^>]*>\s*{_GONE}[\s{_GONE}]*</\1\s*>"
+)
 
 
 def read(notes: str, where: str) -> list[Statement]:

@@ -97,7 +97,7 @@ def read_contacts(
     table = read_table(path, several=True)
     if len(table.names) < 3:
         raise ModelError(f"'{path}' needs three columns: t, i and j.")
-    named = {"t", "i", "j"} <= set(table.names)
+    named = all(map(table.has, "tij"))
     time, i, j = (table.numbers(key, complete=True) for key in ("tij" if named else range(3)))
     if (i % 1).any() or (j % 1).any():
         raise ModelError(f"The nodes in '{path}' must be whole numbers.")

@@ -49,7 +49,7 @@ def rounding(run: Run, only: str | None = None) -> list[str]:
     if not rounded:
         return []
     return [
-        f"Initial counts are rounded: {listing(rounded)}. A count is amount × scale; for more "
+        f"Initial counts are rounded: {listing(rounded)}. A count is amount times scale; for more "
         f"molecules per unit, load the model with scale={suggested_scale(run):g}."
     ]
 

@@ -9,6 +9,7 @@ from ..compiler.ways import column_of
 from ..engine.layout import BIRTH, FIRST_PROPERTY
 from ..errors import ModelError, suggest
 from ..network import Species
+from ..tables import fitting
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,16 @@ def individual_rows(species: Species, table: Any) -> np.ndarray:
         )
     columns = {"age": BIRTH} | {name: column_of(species, name) for name in species.properties}
     given = {}
-    for name in names or table.keys():
+    for header in names or table.keys():
+        found = fitting(str(header), (*columns, "id", "parent"))
+        name = found[0] if len(found) == 1 else header
+        if name in given:
+            raise ModelError(f"The table has several columns for '{name}'.")
         if name not in (*columns, "id", "parent"):
             hint = suggest(str(name), columns)
             raise ModelError(f"'{species.id}' has no property '{name}'. {hint}")
         try:
-            given[name] = np.asarray(table[name], dtype=float)
+            given[name] = np.asarray(table[header], dtype=float)
         except (TypeError, ValueError):
             raise ModelError(f"The column '{name}' holds something other than numbers.") from None
     shapes = {values.shape for values in given.values()}

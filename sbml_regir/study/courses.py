@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import ModelError, listing, suggest, warn
 from ..model import Model
-from ..tables import Table, as_table
+from ..tables import Table, as_table, fitting
 from ..values import initial_of
 
 Courses = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -81,11 +81,27 @@ def _warn_of_conditions(table: Table, model: Model, unused: list[str], averaged:
         )
 
 
+def _as_in_table(table: Table, columns: Mapping[str, str]) -> dict[str, str]:
+    """With each name spelled as the header spells it, or a column that says what was measured."""
+    words = (table.text(at) for at in range(len(table.names)) if not table.is_numeric(at))
+    offered = dict.fromkeys([*table.names, *(cell for cells in words for cell in cells)])
+    spelled = {}
+    for name, selection in columns.items():
+        if len(found := fitting(str(name), offered)) > 1:
+            raise ModelError(
+                f"In {table.source}, '{name}' fits {listing(found)}. Give one exactly."
+            )
+        spelled[found[0] if found else name] = selection
+    return spelled
+
+
 def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> Courses:
     """`columns` maps names in the data to selections; by default the names are selections."""
     table = as_table(data, several=True)
     at = _time_column(table, model)
     times, names = table.numbers(at), table.names[:at] + table.names[at + 1 :]
+    if columns:
+        columns = _as_in_table(table, columns)
     if columns is None and not table.has_header:
         shown = [name for name in model.selections if name != "time"]
         if len(shown) != len(names):

@@ -253,3 +253,9 @@ def test_a_decimal_comma_changes_no_number(german, host):
         command, env=os.environ | environment | {"LC_ALL": name}, capture_output=True, text=True
     )
     assert done.stdout == "2.5\n", done.stderr
+
+
+@pytest.mark.parametrize("unit", ["\n", "`"], ids=["lines", "backticks"])
+def test_a_long_run_of_one_character_does_not_stall(unit):
+    m = with_note(f"a{unit * 200_000}z")
+    assert sr.loada(m.getAntimony()).annotations == {"J": SAID}
