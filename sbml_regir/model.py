@@ -13,12 +13,11 @@ from .results import plots, waits
 from .results.contacts import Contacts
 from .results.ensemble import Ensemble, Summary
 from .results.lineage import Lineage
-from .results.moments import Moments
 from .results.stats import Stats
 from .running import preflight
-from .running.arguments import following_seed, seed_or_new, time_grid, whole
-from .running.batch import Batch, simulate_batch
+from .running.arguments import following_seed, seed_or_new
 from .running.blueprint import Blueprint
+from .running.ensembles import ensembles, planned
 from .running.path import Path
 from .running.start import Start, individual_rows
 from .sbml.current import with_values
@@ -257,19 +256,14 @@ class Model(RoadRunnerNames, Simulating):
         one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
         bar appears after a second, unless `progress` says otherwise.
         """
-        blueprint, origin = self._blueprint, self._values.now()
-        names = self._selections if selections is None else blueprint.selections(selections)
-        grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
-        seed = self._seed if seed is None and self._seed_is_fresh else seed_or_new(seed)
-        batch = Batch(blueprint, origin, grid, names, seed, method, runs, bool(summary))
-        result, surprises = simulate_batch(batch, workers, executor, progress)
-        self._warn_once(surprises)
-        about: dict[str, Any] = {"time": grid, "colnames": list(names), "runs": runs, "seed": seed}
-        about |= {"method": method, "sbml": blueprint.text, "settings": origin.values}
-        about["_individuals"] = origin.individuals
-        if isinstance(result, Moments):
-            return Summary(**about, _kept=result)
-        return Ensemble(**about, values=result)
+        seed = self._seed if seed is None and self._seed_is_fresh else seed
+        own = self._blueprint, self._values.now(), self._selections
+        span: tuple[Any, ...] = start, end, points, selections, steps
+        batch = planned(
+            *own, *span, runs=runs, times=times, seed=seed, method=method, summary=summary
+        )
+        where = {"workers": workers, "executor": executor, "progress": progress}
+        return ensembles([batch], self._warn_once, **where)[0]
 
     # What a path leaves behind
 

@@ -1,5 +1,6 @@
 """One simulated path, which can be continued, changed on the way, and inspected."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -54,12 +55,19 @@ class Path:
         return self._run
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_run": (self.run.blueprint, snapshot(self.run.state))}
+        if "_stored" in vars(self):
+            return vars(self)
+        stored = self.run.blueprint, snapshot(self.run.state)
+        return {k: v for k, v in vars(self).items() if k != "_run"} | {"_stored": stored}
 
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        blueprint, state = saved["_run"]
-        vars(self).update(saved, _run=Run(blueprint, limits), _prepared=True)
-        restore(self._run.state, state)
+    @functools.cached_property
+    def _run(self) -> Run:
+        """An unpickled path compiles its model only when it is used."""
+        blueprint, state = vars(self)["_stored"]
+        run = Run(blueprint, limits)
+        restore(run.state, state)
+        vars(self).pop("_stored", None)
+        return run
 
     def _begun(self) -> Run:
         """The run; before the start, one that shows what the start will be."""

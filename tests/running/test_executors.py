@@ -267,3 +267,12 @@ def test_ctrl_c_frees_a_process_in_the_middle_of_a_run(process, monkeypatch):
     except TimeoutError:
         os.kill(worker, signal.SIGTERM)
         raise
+
+
+def test_a_model_is_not_compiled_while_unpickled(monkeypatch):
+    m = model("J: => X; 7.654321")
+    m.simulate(0, 1, 2, seed=1)
+    with monkeypatch.context() as patch:
+        patch.setattr(blueprint, "_compile", None)
+        other = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(m))))
+    assert other.simulate(1, 9, 5).tolist() == m.simulate(1, 9, 5).tolist()
