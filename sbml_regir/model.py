@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ModelError, UnknownName, warn
+from .errors import ModelError, UnknownName, suggest, warn
 from .language.carriers import MODEL
 from .language.statements import joined
 from .results import plots, waits
@@ -33,8 +33,9 @@ Selections = Sequence[str] | None
 class Model(RoadRunnerNames, Simulating):
     """A model that is ready to run. `load` and `loada` make one.
 
-    Values are read and set as `model["k"]`, or as `model.k` where no method has that name. As in
-    RoadRunner, `model["S"]` is an amount, and `model["[S]"]` and `model.S` are concentrations.
+    Values are read and set as `model["k"]`, or as `model.k` where no method has that name. An
+    element's name serves wherever its id does. As in RoadRunner,
+    `model["S"]` is an amount, and `model["[S]"]` and `model.S` are concentrations.
     """
 
     _blueprint: Blueprint
@@ -128,6 +129,7 @@ class Model(RoadRunnerNames, Simulating):
     def __getitem__(self, name: str) -> float:
         if not isinstance(name, str):
             raise UnknownName(f"A value is named by a string, not by {name!r}.")
+        name = self._blueprint.network.selection(name)
         if twin.is_derived(name) and name not in self:
             return twin.value(self, name)
         inner = initial_of(name)
@@ -139,6 +141,7 @@ class Model(RoadRunnerNames, Simulating):
 
     def __setitem__(self, name: str, value: float) -> None:
         network, values = self._blueprint.network, self._values
+        name = network.selection(name)
         inner = initial_of(str(name))
         number = self._blueprint.setting(inner or name, value)
         variable = network.writable[inner or name][0]
@@ -164,13 +167,29 @@ class Model(RoadRunnerNames, Simulating):
             self._warn_once(preflight.rounding(self._path.run, only=variable))
 
     def __contains__(self, name: object) -> bool:
-        return name in self._blueprint.network.readable
+        network = self._blueprint.network
+        try:
+            return isinstance(name, str) and network.selection(name) in network.readable
+        except UnknownName:  # an ambiguous name
+            return False
+
+    def _species(self, given: str) -> str:
+        network = self._blueprint.network
+        found = given if given in network.species else network.names.id(given, "species")
+        if found not in network.species:
+            hint = suggest(str(given), network.names.offered(network.species))
+            raise UnknownName(f"The model has no species '{given}'. {hint}")
+        return found
+
+    def _reaction(self, given: str) -> str:
+        return self._blueprint.network.names.id(given, "reaction")
 
     def set_individuals(self, species: str, table: Any) -> None:
         """Start from these individuals: a row each, with columns for `age` and any properties.
 
         What the table leaves out comes from the annotations. The model goes back to its start.
         """
+        species = self._species(species)
         self._blueprint.program.pool_of(species)
         rows = individual_rows(self._blueprint.network.species[species], table)
         self[f"init({species})"] = len(rows) / self.scale
@@ -279,22 +298,23 @@ class Model(RoadRunnerNames, Simulating):
 
     def waiting_times(self, reaction: str) -> np.ndarray:
         """The logged waits that ended in this reaction, or else its delays."""
-        return self._path.log().waiting_times(reaction)
+        return self._path.log().waiting_times(self._reaction(reaction))
 
     def individuals(self, species: str) -> np.ndarray:
         """The living: a structured array of id, parent, age and properties."""
-        return self._path.individuals(species)
+        return self._path.individuals(self._species(species))
 
     def lineage(self, *species: str) -> Lineage:
         """The logged family trees within these species; by default, all with individuals."""
-        return self._path.log().lineage(list(species))
+        return self._path.log().lineage([*map(self._species, species)])
 
     def contacts(self, reaction: str, *, species: str | None = None) -> Contacts:
         """The logged meetings of two individuals in a reaction.
 
         Each lasts while the product that it made (`species`) exists, or else for its delay.
         """
-        return self._path.log().contacts(reaction, species)
+        made = species and self._species(species)
+        return self._path.log().contacts(self._reaction(reaction), made)
 
     def plot(self, result: Any = None, show: bool = True, *more: Any, **options: Any) -> Any:
         """Draw a result, by default the last, and return the matplotlib axes.
@@ -307,16 +327,20 @@ class Model(RoadRunnerNames, Simulating):
             return result.plot(show=show, **options)
         if result is not None:
             names = getattr(result, "colnames", None) or self._selections
-            return plots.draw_course(result, names, show=show, **options)
-        if self._last is None:
+        elif self._last is not None:
+            result, names = self._last
+        else:
             raise ModelError("There is nothing to plot yet. Call simulate first.")
-        return plots.draw_course(*self._last, show=show, **options)
+        label = self._blueprint.network.names.label
+        return plots.draw_course(result, names, label, show=show, **options)
 
     def plot_waits(self, reaction: str, **options: Any) -> Any:
         """Draw a reaction's logged waits against its distribution. Options are `plot`'s."""
         logged = self.waiting_times(reaction)
-        expected = self._path.expected_wait(reaction)
-        return waits.draw(reaction, logged, expected, **options)
+        expected = self._path.expected_wait(self._reaction(reaction))
+        return waits.draw(
+            self._blueprint.network.names.label(reaction), logged, expected, **options
+        )
 
     # Text
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from .distributions import DISTRIBUTIONS, Distribution
 from .errors import UnknownName, listing, suggest
 from .formula import Expr, as_expr
+from .language.names import Names
 
 Stoichiometry = dict[str, float | Expr]
 Individual = tuple[str, int]
@@ -116,6 +117,10 @@ class Event:
 _OPTIONS = {o for d in DISTRIBUTIONS.values() for o in d.options} | {"speed", "mean", "median"}
 
 
+def _without_init(selection: str) -> str:
+    return selection[5:-1] if selection.startswith("init(") else selection
+
+
 def _about_option(reaction: Reaction, option: str) -> str:
     """Why `J.shape` is no value of the model, and what to do instead."""
     wait, delay = reaction.wait, reaction.delay
@@ -155,6 +160,12 @@ class Network:
     warnings: list[str] = field(default_factory=list)
     locked: dict[str, str] = field(default_factory=dict)
     """For each constant that cannot be set, the reason."""
+    names: Names = field(default_factory=Names, compare=False)
+
+    def selection(self, given: str) -> str:
+        """A selection as a user gives it, with ids for names."""
+        is_id = not isinstance(given, str) or _without_init(given) in self.readable
+        return given if is_id else self.names.selection(given)
 
     @functools.cached_property
     def _by_id(self) -> dict[str, Reaction]:
@@ -166,16 +177,16 @@ class Network:
 
     def reaction(self, name: str) -> Reaction:
         if name not in self._by_id:
-            raise UnknownName(
-                f"The model has no reaction '{name}'. {suggest(str(name), self._by_id)}"
-            )
+            hint = suggest(str(name), self.names.offered(self._by_id))
+            raise UnknownName(f"The model has no reaction '{name}'. {hint}")
         return self._by_id[name]
 
     def unknown(self, name: str) -> UnknownName:
         owner, _, option = str(name).partition(".")
         if owner in self._by_id and option in _OPTIONS:
             return UnknownName(_about_option(self._by_id[owner], option))
-        return UnknownName(f"The model has no '{name}'. {suggest(str(name), self.readable)}")
+        hint = suggest(str(name), self.names.offered(self.readable))
+        return UnknownName(f"The model has no '{name}'. {hint}")
 
     def formulas(self) -> list[Expr]:
         """All that a run evaluates, apart from its selections."""

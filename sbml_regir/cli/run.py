@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import ModelError
 from ..files import written_whole
+from ..model import Model
 from ..results.arrays import is_time
 from ..running.blueprint import METHODS
 from ..study.compare import compare
@@ -44,6 +45,11 @@ def _write(result: Any, output: str | None, single: bool) -> None:
         write_csv(stream, columns)
 
 
+def _listed(group: str, model: Model) -> list[str]:
+    """Commas separate selections, unless they are part of a name."""
+    return [group] if model._blueprint.network.selection(group) != group else group.split(",")
+
+
 def execute(arguments: argparse.Namespace) -> int:
     common.check_outputs(arguments, arguments.model)
     if arguments.compare and (arguments.output or "").lower().endswith(".npz"):
@@ -52,7 +58,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise ModelError("--output writes CSV, or saved results to .npz; --plot draws pictures.")
     model = common.load_model(arguments.model, arguments)
     if arguments.select:
-        names = [name.strip() for group in arguments.select for name in group.split(",")]
+        names = [name.strip() for group in arguments.select for name in _listed(group, model)]
         model.selections = ["time", *(name for name in names if name and not is_time(name))]
     summary = arguments.summary or arguments.compare
     runs = (100 if summary else 1) if arguments.runs is None else arguments.runs

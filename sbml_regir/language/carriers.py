@@ -1,14 +1,17 @@
 """Reading statements from SBML text, and writing them into it as annotations and as notes."""
 
 import fnmatch
+import functools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from xml.sax.saxutils import quoteattr
 
-from ..errors import ModelError, UnknownName, suggest
+from ..errors import ModelError, UnknownName, suggest, warn
 from . import notes
+from .names import Names
+from .naming import Naming
 from .outline import Edit, Element, Outline
-from .statements import FIELDS, Statement, joined, merged, parse, shortened, unique
+from .statements import FIELDS, Statement, joined, merged, owners, parse, shortened, unique
 
 NAMESPACE = "urn:sbml-regir:1"
 MODEL = ""
@@ -64,6 +67,11 @@ def _check_owner(statements: list[Statement], owner: Element) -> None:
             )
 
 
+def _declared(groups: Iterable[list[Statement]]) -> set[str]:
+    """The properties that these statements declare."""
+    return {s.fields["name"] for found in groups for s in found if s.kind == "property"}
+
+
 class Carriers:
     """The statements of one SBML text."""
 
@@ -73,7 +81,7 @@ class Carriers:
         if not models:
             raise ModelError("The SBML document holds no <model>.")
         self.model = models[0]
-        self.elements = self.elements_of(self.model)
+        self.elements, self.names = self.elements_of(self.model), Names(self.model)
 
     @staticmethod
     def elements_of(model: Element) -> dict[str, Element]:
@@ -101,12 +109,24 @@ class Carriers:
         found = [_from_xml(child, where) for block in blocks for child in block.children]
         return unique(found, where) if blocks else None
 
-    def noted(self, owner: Element) -> list[Statement]:
-        return notes.read("".join(map(self.outline.content, owner.named("notes"))), _where(owner))
+    def noted(self, owner: Element, names: Names | None = None) -> list[Statement]:
+        """As they are written, but for names in quotes."""
+        naming = Naming(names or self.names, _id(owner), _where(owner))
+        text = "".join(map(self.outline.content, owner.named("notes")))
+        return notes.read(text, naming.where, naming.parse)
 
-    def _on(self, owner: Element) -> list[Statement]:
+    def _properties(self, model: Element, names: Names) -> set[str]:
+        species = (e for e in self.elements_of(model).values() if _kind(e) == "species")
+        return _declared(self._annotated(e, _where(e)) or self.noted(e, names) for e in species)
+
+    def _on(
+        self, owner: Element, names: Names, is_property: Callable[[str], bool]
+    ) -> list[Statement]:
         where = _where(owner)
-        noted, annotated = unique(self.noted(owner), where), self._annotated(owner, where)
+        naming = Naming(names, _id(owner), where)
+        noted = unique([naming.with_ids(s, is_property) for s in self.noted(owner, names)], where)
+        annotated = self._annotated(owner, where)
+        annotated = annotated and [naming.with_ids(s, is_property) for s in annotated]
         if noted and annotated is not None:
             first, second = ({s.key: s.meaning() for s in found} for found in (noted, annotated))
             if first != second:
@@ -123,6 +143,8 @@ class Carriers:
         if b"regir" not in self.outline.data.lower():
             return {}
         found: Annotations = {}
+        names = Names(model) if model else self.names
+        properties = functools.cache(lambda: self._properties(model or self.model, names))
         stack = [model] if model else [self.outline.root]
         while stack:
             element = stack.pop()
@@ -130,14 +152,14 @@ class Carriers:
                 raise ModelError(
                     f"Line {element.line}: <{element.tag}> belongs in an <annotation>."
                 )
-            if statements := self._on(element):
+            if statements := self._on(element, names, lambda word: word in properties()):
                 found[MODEL if _kind(element) == "model" else _id(element)] = statements
             skipped = ("notes", "annotation", "listOfModelDefinitions")
             stack += [child for child in reversed(element.children) if child.tag not in skipped]
         return found
 
     def matching(self, pattern: str, kinds: set[str]) -> list[str]:
-        """The ids that an id or a glob stands for; a glob matches only elements of these kinds."""
+        """The ids that an id, a name or a glob stands for; the last two only of these kinds."""
         if not isinstance(pattern, str):
             raise ModelError(f"An element is named by its id, not by {pattern!r}.")
         if pattern in self.elements:
@@ -146,9 +168,22 @@ class Carriers:
             return [MODEL]
         fitting = [name for name, element in self.elements.items() if _kind(element) in kinds]
         if found := [name for name in fitting if fnmatch.fnmatchcase(name, pattern)]:
+            for name in (k for k in fitting if self.names.labels.get(k) == pattern):
+                warn(f"'{pattern}' is read as a glob of ids. For what has that name, use '{name}'.")
+            return found
+        if named := self.names.find(pattern, kinds):
+            return [named]
+        if found := [
+            entry.id
+            for entry in self.names.entries.values()
+            if entry.kind in kinds
+            and any(
+                fnmatch.fnmatchcase(w, pattern) for w in entry.spellings[: 1 + ("." in pattern)]
+            )
+        ]:
             return found
         what = " or ".join(sorted(kinds))
-        hint = suggest(pattern, (name or "model" for name in fitting))
+        hint = suggest(pattern, self.names.offered(name or "model" for name in fitting))
         raise UnknownName(f"No {what} matches '{pattern}'. {hint}")
 
     def annotated(self, annotations: Annotations, pattern: str, text: str) -> Annotations:
@@ -156,11 +191,18 @@ class Carriers:
         if not isinstance(text, str):
             raise ModelError(f"Statements are text such as 'wait gamma(shape=3)', not {text!r}.")
         where = f"'{pattern}'"
-        new = unique(parse(re.sub(r"(?i)^\s*`?\s*regir\s*:|`\s*$", "", text), where), where)
-        if not new:
+        text = re.sub(r"(?i)^\s*`?\s*regir\s*:|`\s*$", "", text)
+        kinds = owners(text)
+        if not kinds:
+            parse(text, where)  # it says best what is wrong with an unknown keyword
             raise ModelError(f"No statement was given for {where}.")
         result = dict(annotations)
-        for name in self.matching(pattern, {statement.owner for statement in new}):
+        properties = _declared(annotations.values())
+        for name in self.matching(pattern, kinds):
+            naming = Naming(self.names, name, where)
+            written = naming.parse(text)
+            is_property = (properties | _declared([written])).__contains__
+            new = unique([naming.with_ids(s, is_property) for s in written], where)
             _check_owner(new, self.elements[name])
             result[name] = merged(result.get(name, []), new)
         return result

@@ -2,9 +2,10 @@
 
 import html
 import re
+from collections.abc import Callable
 
 from ..errors import ModelError
-from .statements import FIELDS, Statement, joined, parse, shortened
+from .statements import FIELDS, Statement, joined, shortened
 
 _XHTML = "http://www.w3.org/1999/xhtml"
 _PREFIX = r"(?:\w+:)?"
@@ -23,7 +24,7 @@ _EMPTIED = re.compile(
 )
 
 
-def read(notes: str, where: str) -> list[Statement]:
+def read(notes: str, where: str, parse: Callable[[str], list[Statement]]) -> list[Statement]:
     statements = []
     for match in _SPAN.finditer(notes) if "regir" in notes.lower() else ():
         if match.lastgroup is None:
@@ -36,7 +37,7 @@ def read(notes: str, where: str) -> list[Statement]:
                 f"On {where}, markup got into the note 'regir:{shortened(text)}'. Put the "
                 "statements between backticks, as in `regir: weight a*b*c`."
             )
-        statements += parse(html.unescape(text), where)
+        statements += parse(html.unescape(text))
     return statements
 
 

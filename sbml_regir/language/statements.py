@@ -31,7 +31,7 @@ FIELDS = {
 }
 """Each kind of statement with its fields, which are its attributes in XML too."""
 _OWNERS = {"property": "species", "age": "species", "scale": "model"}
-_WITHOUT_IDS = ("distribution", "pairing", "clock", "property", "name", "value", "which")
+WITHOUT_IDS = ("distribution", "pairing", "clock", "property", "name", "value", "which")
 _SIDE = rf"(?:(?:{NUMBER} ?)?{NAME}(?: ?\+ ?(?:{NUMBER} ?)?{NAME})*)?"
 
 
@@ -68,7 +68,7 @@ class Statement:
             return text
 
         fields = {
-            name: value if name in _WITHOUT_IDS else infix.rewritten(value, replace)
+            name: value if name in WITHOUT_IDS else infix.rewritten(value, replace)
             for name, value in self.fields.items()
         }
         return Statement(self.kind, fields)
@@ -206,6 +206,12 @@ def parse(text: str, where: str) -> list[Statement]:
         except ModelError as error:
             raise ModelError(f"On {where}, cannot read `{shortened(part)}`. {error}") from None
     return statements
+
+
+def owners(text: str) -> set[str]:
+    """The kinds of element that the statements in a text stand on, going by their keywords."""
+    words = (word.lower() for word in re.findall(rf"(?:^|;)\s*({NAME})", text))
+    return {Statement(word, {}).owner for word in words if word in FIELDS}
 
 
 def unique(statements: list[Statement], where: str) -> list[Statement]:

@@ -1,12 +1,14 @@
 """Tables with named columns."""
 
 import functools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..errors import UnknownName, require, suggest
+from ..language.names import Names
 
 NamedArray = Any
 """RoadRunner's array with `colnames`."""
@@ -86,7 +88,17 @@ def is_time(name: str) -> bool:
     return name in ("time", "Time", "TIME")
 
 
-def column_index(names: Sequence[str], name: str) -> int:
-    if name not in names:
-        raise UnknownName(f"'{name}' was not among the selections. {suggest(str(name), names)}")
-    return names.index(name)
+def is_statistic(name: str) -> bool:
+    """Whether it is taken over individuals, and so has no value while there are none."""
+    return bool(re.fullmatch(r"(mean|std|min|max|sum)\(.+\.\w+\s*\)", name))
+
+
+def column_index(columns: Sequence[str], wanted: str, names: Names) -> int:
+    """Either may be spelled with ids or with names."""
+    if wanted in columns:
+        return columns.index(wanted)
+    ids = [*map(names.selection, columns)]
+    if (found := names.selection(wanted)) not in ids:
+        hint = suggest(str(wanted), names.offered(columns))
+        raise UnknownName(f"'{wanted}' was not among the selections. {hint}")
+    return ids.index(found)

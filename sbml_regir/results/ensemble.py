@@ -4,15 +4,16 @@ import functools
 import importlib.metadata
 import numbers
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import ModelError
 from ..files import PathLike
+from ..language.names import names_in
 from . import plots, storage
-from .arrays import NamedArray, as_frame, column_index, is_time, named_array
+from .arrays import NamedArray, as_frame, column_index, is_statistic, is_time, named_array
 from .moments import Moments
 
 
@@ -85,10 +86,18 @@ class _Runs:
     def _spreads(self, selections: Any) -> list[Any]:
         moments = self._moments()
         means, deviations = moments.means(), moments.deviations()
-        columns = {name: column_index(self.colnames, name) for name in self._shown(selections)}
+        columns = {
+            name: column_index(self.colnames, name, names_in(self.sbml))
+            for name in self._shown(selections)
+        }
         return [
             plots.Curve(k, self.time, means[:, n], deviations[:, n]) for k, n in columns.items()
         ]
+
+    def _curves(self, selections: Any) -> list[Any]:
+        """The spreads, labelled for a plot."""
+        label = names_in(self.sbml).label
+        return [replace(curve, label=label(curve.label)) for curve in self._spreads(selections)]
 
     def _shown(self, selections: Any) -> list[str]:
         if selections is None:
@@ -98,7 +107,7 @@ class _Runs:
     def plot(self, selections: Any = None, **options: Any) -> Any:
         """Draw each mean with a band of one standard deviation. Options are `Model.plot`'s."""
         title = f"Mean ± standard deviation of {self.runs:,} runs"
-        return plots.draw(self._spreads(selections), **{"title": title, **options})
+        return plots.draw(self._curves(selections), **{"title": title, **options})
 
     def save(self, path: PathLike) -> None:
         """Write it to a file that `sbml_regir.load_results` reads."""
@@ -118,7 +127,7 @@ class Ensemble(_Runs):
     """By run, time and selection."""
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.values[:, :, column_index(self.colnames, name)]
+        return self.values[:, :, column_index(self.colnames, name, names_in(self.sbml))]
 
     def __len__(self) -> int:
         return self.runs
@@ -132,7 +141,7 @@ class Ensemble(_Runs):
             raise ModelError(f"A quantile is one number between 0 and 1, not {q!r}.")
         values = np.quantile(self.values, q, axis=0)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            for at in (at for at, name in enumerate(self.colnames) if "(" in name):
+            for at in (at for at, name in enumerate(self.colnames) if is_statistic(name)):
                 values[:, at] = np.nanquantile(self.values[:, :, at], q, axis=0)
         return self._named(values)
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .arrays import is_statistic
+
 
 @dataclass(frozen=True)
 class Moments:
@@ -20,7 +22,7 @@ class Moments:
     @classmethod
     def of(cls, values: np.ndarray, selections: Sequence[str]) -> "Moments":
         """A statistic such as mean(B.affinity) counts only in runs that have such individuals."""
-        present = ~(np.isnan(values) & np.array(["(" in name for name in selections]))
+        present = ~(np.isnan(values) & np.array([*map(is_statistic, selections)]))
         count = present.sum(axis=0)
         with np.errstate(invalid="ignore"):
             mean = values.sum(axis=0, where=present) / np.maximum(count, 1)

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -198,6 +198,7 @@ def by_position(values: Sequence[Any]) -> dict[str, Any]:
 def draw_course(
     result: Any,
     names: Sequence[str],
+    label: Callable[[str], str] = str,
     /,
     *,
     ordinates: Sequence[str] | None = None,
@@ -211,7 +212,10 @@ def draw_course(
     across = next((n for n, name in enumerate(names) if is_time(name)), 0)
     x, gaps = values[:, across], np.diff(values[:, across])
     steps = is_time(names[across]) and len(x) > 2 and not np.allclose(gaps, gaps[0], atol=0)
-    shown = [n for n, name in enumerate(names) if n != across and name in (ordinates or names)]
+    wanted, plain, names = ordinates or names, names, [*map(label, names)]
+    shown = [
+        n for n, name in enumerate(names) if n != across and (name in wanted or plain[n] in wanted)
+    ]
     for key in ("names", "name", "label"):  # as `tellurium.plot` calls them
         if (given := options.pop(key, None)) is not None:
             labels = [given] * len(shown) if isinstance(given, str) else given

@@ -103,7 +103,7 @@ class Blueprint:
         return columns
 
     def columns(self, selections: Sequence[str]) -> Columns:
-        return self._cached(compile_columns, selections)
+        return self._cached(compile_columns, [*map(self.network.selection, selections)])
 
     def values(self, formulas: Sequence[Any]) -> Columns:
         return self._cached(compile_values, formulas)
@@ -138,7 +138,8 @@ class Blueprint:
             )
         if not given:
             raise ModelError("The list of selections is empty.")
-        return self.columns(given).names
+        self.columns(given)
+        return tuple(given)
 
     def setting(self, name: str, value: Any) -> float:
         """A value for a name that can be set, checked."""

@@ -75,7 +75,8 @@ class _Meaning:
             if constant := constant_named(name):
                 return self.scope.translator.translate(constant, resolve)
             traits = (f"{s.id}.{p}" for s in self.network.species.values() for p in s.properties)
-            valid = (*self.scope.elements, *self.own_ids, *built_in, *traits)
+            ids = self.network.names.offered(self.scope.elements)
+            valid = (*ids, *self.own_ids, *built_in, *traits)
             raise ModelError(f"Unknown id '{name}'. {suggest(name, valid)}")
 
         node = from_infix(text, set(self.scope.translator.functions))
@@ -113,7 +114,8 @@ class _ReactionMeaning(_Meaning):
     def _copies(self, text: str, side: dict[str, float | Expr], role: str) -> list[Individual]:
         name, copy = infix.split_who(text)
         if name not in side:
-            raise ModelError(f"'{name}' is not a {role} of the reaction. {suggest(name, side)}")
+            hint = suggest(name, self.network.names.offered(side))
+            raise ModelError(f"'{name}' is not a {role} of the reaction. {hint}")
         count = side[name]
         if not (isinstance(count, float) and count.is_integer() and 1 <= count <= 1000):
             raise ModelError(f"'{name}' needs a fixed whole stoichiometry to have individuals.")
@@ -160,7 +162,7 @@ class _ReactionMeaning(_Meaning):
                 raise ModelError(f"on=both needs two reactants, and the reaction has {len(found)}.")
             return tuple(found)
         if on.lower() != "reaction":
-            hint = suggest(on, (*self.inputs, "reaction", "both"))
+            hint = suggest(on, (*self.network.names.offered(self.inputs), "reaction", "both"))
             raise ModelError(f"'{on}' is not a reactant or modifier of the reaction. {hint}")
         return ()
 
@@ -231,7 +233,8 @@ class _ReactionMeaning(_Meaning):
         )
         for name in (*reactants, *products):
             if name not in self.network.species:
-                raise ModelError(f"'{name}' is no species. {suggest(name, self.network.species)}")
+                hint = suggest(name, self.network.names.offered(self.network.species))
+                raise ModelError(f"'{name}' is no species. {hint}")
             if name in self.scope.rate_rules and not self.network.species[name].fixed:
                 raise ModelError(f"A rate rule changes '{name}' already.")
         late: tuple[Stoichiometry, Stoichiometry] = dict(reactants), dict(products)
@@ -246,9 +249,8 @@ class _ReactionMeaning(_Meaning):
     def _on_both_sides(self, name: str) -> str:
         both = [s for s in self.reaction.reactants if s in self.reaction.products]
         if name not in both:
-            raise ModelError(
-                f"'{name}' is not both a reactant and a product. {suggest(name, both)}"
-            )
+            hint = suggest(name, self.network.names.offered(both))
+            raise ModelError(f"'{name}' is not both a reactant and a product. {hint}")
         return name
 
     def keep(self, fields: dict[str, str]) -> None:

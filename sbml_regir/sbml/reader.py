@@ -14,6 +14,7 @@ from ..ambiguities import ambiguities
 from ..errors import ModelError, listing
 from ..formula import ONE, TIME, ZERO, Expr, as_expr, divide, number
 from ..language.carriers import MODEL, Annotations
+from ..language.names import Names
 from ..network import Event, EventAssignment, Network, Reaction, Species, Stoichiometry
 from . import reversible
 from .document import parse
@@ -158,7 +159,7 @@ class _Reader:
         shown = [*floating, *(name for name in scope.rate_rules if name not in floating)]
         return ["time", *(f"[{name}]" if name in scope.species else name for name in shown)]
 
-    def network(self, annotations: Annotations) -> Network:
+    def network(self, annotations: Annotations, names: Names) -> Network:
         scope = self.scope
         initial = {name: scope.initial(name) for name in filter(scope.is_variable, scope.elements)}
         for name, parameter in self.locals.items():
@@ -184,6 +185,7 @@ class _Reader:
             self._default_selections(),
             list(scope.parameters),
             list(scope.compartments),
+            names=names,
         )
         apply_annotations(network, scope, annotations)
         network.warnings += ambiguities(network)
@@ -238,4 +240,4 @@ def read_network(text: str, annotations: Annotations) -> Network:
     if reasons := _refusals(document.getModel()):
         raise ModelError("\n".join(reasons))
     scale = next((float(s.fields["value"]) for s in annotations.get(MODEL, [])), 1.0)
-    return _Reader(document.getModel(), scale).network(annotations)
+    return _Reader(document.getModel(), scale).network(annotations, Names(text))

@@ -47,7 +47,7 @@ class Comparison:
     def plot(self, selections: Any = None, **options: Any) -> Any:
         """Draw the mean and spread of both, a panel per selection. Returns the figure."""
         pairs = zip(
-            self.annotated._spreads(selections), self.markovian._spreads(selections), strict=True
+            self.annotated._curves(selections), self.markovian._curves(selections), strict=True
         )
         panels = {
             ours.label: [replace(ours, label="with memory"), replace(plain, label="Markovian")]

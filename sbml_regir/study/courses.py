@@ -19,7 +19,11 @@ _REPEATS = re.compile(r"(?i)(rep(licate|eat)?|bootstrap|run|trial)(_?id|_?\d*)?$
 
 
 def _time_column(table: Table, model: Model) -> int:
-    named = (at for at, name in enumerate(table.names) if re.match(r"(?i)(time|t)(\b|_)", name))
+    named = (
+        at
+        for at, name in enumerate(table.names)
+        if re.match(r"(?i)(time|t)(\b|_)", name) and (name.isidentifier() or name not in model)
+    )
     found = next(named, None if table.names[0] in model else 0)
     if found is None or not table.is_numeric(found):
         raise ModelError(f"{table.source} needs a column called 'time', or its times first.")
@@ -50,9 +54,11 @@ def _long_form(
 def _is_other_setting(table: Table, name: str, model: Model) -> bool:
     """Whether a column names something that is set before a run, and not at the model's value."""
     network = model._blueprint.network
-    if initial_of(name) not in network.writable:
+    is_known = (initial_of(name) or name) in model
+    selection = network.selection(name) if is_known else name
+    if initial_of(selection) not in network.writable:
         moving = {*model._blueprint.program.counted, *network.rate_rules, *network.set_by_events}
-        if name not in network.writable or network.writable[name][0] in moving:
+        if selection not in network.writable or network.writable[selection][0] in moving:
             return False
     return table.is_numeric(name) and bool(
         (abs(table.numbers(name) - model[name]) > 1e-6 * abs(model[name])).any()
@@ -113,11 +119,10 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
         warn(f"{table.source} has no header; its columns are read as time, {listing(shown)}.")
 
     def known(name: str) -> bool:
-        return (
-            name in columns
-            if columns
-            else name in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", name))
-        )
+        if columns:
+            return name in columns
+        selection = model._blueprint.network.selection(name)
+        return selection in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", selection))
 
     series, used = _long_form(table, names, known)
     offered = [*series] or names

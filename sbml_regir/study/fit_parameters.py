@@ -44,9 +44,10 @@ class ParameterFit:
         panels = {
             curve.label: [
                 plots.Curve("fitted model", curve.x, curve.y, curve.spread),
-                plots.Curve("data", *self._courses[curve.label], points=True),
+                plots.Curve("data", *course, points=True),
             ]
-            for curve in runs._spreads(None)
+            for name, course in self._courses.items()
+            for curve in runs._curves(name)
         }
         return plots.draw_panels(panels, **{"title": f"Score {self.score:.3g}", **options})
 

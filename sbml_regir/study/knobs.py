@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping
 
-from ..errors import ModelError
+from ..errors import ModelError, listing
 from ..language.outline import Outline
 from ..language.statements import Statement
 from ..model import Model
@@ -49,7 +49,11 @@ class Knobs:
     def __init__(self, model: Model, names: Iterable[str], values: Iterable[float]) -> None:
         """`values` must be valid ones."""
         self._original, self.model = model, fresh(model)
-        blueprint, given = model._blueprint, dict(zip(names, values, strict=True))
+        blueprint = model._blueprint
+        self._ids = {name: blueprint.network.selection(name) for name in names}
+        if len({*self._ids.values()}) < len(self._ids):
+            raise ModelError(f"Two of {listing(self._ids)} are the same value. Leave one out.")
+        given = dict(zip(self._ids.values(), values, strict=True))
         self._options = {
             name: f"{name.replace('.', '_')}_varied"
             for name in given
@@ -64,12 +68,12 @@ class Knobs:
 
     def set(self, values: Mapping[str, float]) -> Model:
         for name, value in values.items():
-            self.model[self._options.get(name, name)] = value
+            self.model[self._options.get(self._ids[name], self._ids[name])] = value
         return self.model
 
     def settled(self, values: Mapping[str, float]) -> Model:
         """Another copy of the original, with the options written into its statements."""
-        model = fresh(self._original)
+        model, values = fresh(self._original), {self._ids[k]: v for k, v in values.items()}
         if self._options:
             numbers = {name: repr(float(values[name])) for name in self._options}
             model._adopt(Blueprint(Outline(_with_options(model._blueprint, numbers))))

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._limits import limits
 from ..errors import ModelError, UnknownName, listing
+from ..language.names import names_in
 from ..model import Model
 from ..results import plots
 from ..results.arrays import as_frame
@@ -58,8 +59,9 @@ class Scan(Mapping[tuple[float, ...], Any]):
         """Draw each point's mean and spread, a panel per selection. Returns the figure."""
         panels: dict[str, list[plots.Curve]] = {}
         for values, ensemble in self.items():
-            label = ", ".join(f"{n} = {v:g}" for n, v in zip(self.parameters, values, strict=True))
-            for curve in ensemble._spreads(selections):
+            names = map(names_in(ensemble.sbml).label, self.parameters)
+            label = ", ".join(f"{n} = {v:g}" for n, v in zip(names, values, strict=True))
+            for curve in ensemble._curves(selections):
                 panels.setdefault(curve.label, []).append(replace(curve, label=label))
         return plots.draw_panels(panels, **{"title": "Mean ± standard deviation", **options})
 

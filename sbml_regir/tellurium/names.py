@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..errors import ModelError, suggest
+from ..errors import ModelError, UnknownName, suggest
 from ..sbml.current import at_level
 from ..sbml.export import to_antimony
 from . import refused, resets, runner
@@ -25,41 +25,55 @@ class RoadRunnerNames:
     def __getattr__(self: Any, name: str) -> Any:
         if "_blueprint" not in vars(self):  # while it is being unpickled
             raise AttributeError(name)
-        if (selection := self._selection_for(name)) in self:
+        readable = self._blueprint.network.readable
+        if (selection := self._selection_for(name)) in readable:
             return self[selection]
         if name in runner.NAMES:
             return getattr(runner.Runner(self), name)
         if name in refused.RUNNER:
             raise refused.refusal(name, refused.RUNNER[name])
+        if not name.startswith("__"):
+            try:
+                selection = self._selection_for(name, by_name=True)
+            except UnknownName as error:
+                raise AttributeError(str(error)) from None
+            if selection in readable:
+                return self[selection]
         valid = (known for known in dir(self) if not known.startswith("_"))
         raise AttributeError(f"The model has no '{name}'. {suggest(name, valid)}")
 
     def __setattr__(self: Any, name: str, value: Any) -> None:
         known = getattr(type(self), name, None)
         if name in self._fields:
-            object.__setattr__(self, name, value)
-        elif isinstance(known, property) and known.fset and name not in self:
+            return object.__setattr__(self, name, value)
+        is_id = name in self._blueprint.network.readable
+        if isinstance(known, property) and known.fset and not is_id:
             known.fset(self, value)
-        elif name in refused.RUNNER and name not in self:
+        elif name in refused.RUNNER and not is_id:
             if not (name == "conservedMoietyAnalysis" and value is False):  # as it always is
                 raise refused.refusal(name, refused.RUNNER[name])
         elif known is None:
-            self[self._selection_for(name)] = value
+            self[self._selection_for(name, by_name=name not in runner.NAMES)] = value
         else:
             advice = f" To set the model's id, write model['{name}'] = ..." * (name in self)
             raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
 
     def __dir__(self: Any) -> list[str]:
-        own = filter(str.isidentifier, self._blueprint.network.readable)
+        network = self._blueprint.network
+        own = filter(str.isidentifier, network.names.offered(network.readable))
         return [*{*object.__dir__(self), *runner.NAMES, *own}]
 
-    def _selection_for(self: Any, attribute: str) -> str:
+    def _selection_for(self: Any, attribute: str, by_name: bool = False) -> str:
         """`S` and `S_conc` stand for a concentration, and `S_amt` for an amount."""
-        species = self._blueprint.network.species
+        network = self._blueprint.network
         stem, _, suffix = attribute.rpartition("_")
-        if attribute not in self and stem in species and suffix in ("amt", "conc"):
+        has_suffix = suffix in ("amt", "conc")
+        if by_name and not (has_suffix and stem in network.species):
+            attribute = network.selection(attribute)
+            stem = network.names.id(stem, "species") if has_suffix and attribute not in self else ""
+        if has_suffix and attribute not in network.readable and stem in network.species:
             return stem if suffix == "amt" else f"[{stem}]"
-        return f"[{attribute}]" if attribute in species else attribute
+        return f"[{attribute}]" if attribute in network.species else attribute
 
     def getIntegrator(self: Host) -> Present:
         return Present(self)

@@ -57,6 +57,7 @@ def set_seed(host: Host, seed: int | None, reset: bool) -> None:
 
 def set_lasting(host: Host, selection: str, value: float) -> None:
     """Set an initial value as if the text had it, and reset all."""
+    selection = host._blueprint.network.selection(selection)
     number = host._blueprint.setting(selection, value)
     values = host._values
     for layer in (values.initial, values.lasting):
@@ -67,7 +68,7 @@ def set_lasting(host: Host, selection: str, value: float) -> None:
 
 def set_in_executable(host: Host, selection: str, value: float) -> None:
     """`model.model[selection] = value`, where only a floating species' initial value resets."""
-    name = initial_of(str(selection))
+    name = initial_of(str(host._blueprint.network.selection(selection)))
     if name is None:
         if selection == "time":
             steps.set_time(host, value)
