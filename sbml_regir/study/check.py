@@ -1,19 +1,24 @@
 """A model as it is understood, before it is run."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..engine import entries
 from ..errors import ModelError, SimulationError
+from ..language.names import with_labels
 from ..loading import checked_run, with_scale
 from ..network import Reaction, Stoichiometry
 from ..results.stats import as_table
 from ..running import preflight
 from ..running.run import Run
 from ..sbml.source import read_source
+from ..sbml.units import declared_scale
 from .averages import changed_averages
 
-_COLUMNS = ("reaction", "equation", "split", "clock", "method", "statements")
+_COLUMNS = ("reaction", "equation", "split", "clock", "method", "firings/time", "statements")
+_WORKABLE = 1.0, 1e7
+"""Between these lies the largest initial count of a model that is worth simulating exactly."""
 
 
 @dataclass(frozen=True)
@@ -29,16 +34,35 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Where memory moves long-run averages too, which is no fault."""
+    names: dict[str, str] = field(default_factory=dict)
+    """By id, the unique names. Printing shows them; the other fields hold ids."""
+    firing_rates: dict[str, float] = field(default_factory=dict)
+    """By reaction, the firings per unit of time that its law gives at the start."""
+    firing_rate: float = 0.0
+    """Their sum."""
+    unit_scale: float | None = None
+    """The scale that the declared units imply, if it gives workable initial counts."""
+
+    def _cells(self, row: dict[str, str]) -> list[str]:
+        name = row["reaction"]
+        shown = row | {"reaction": self.names.get(name, name)}
+        shown["firings/time"] = f"{self.firing_rates.get(name, math.nan):.3g}"
+        for key in ("equation", "clock", "statements"):
+            shown[key] = with_labels(row[key], self.names, prose=key != "equation")
+        return [shown[key] for key in _COLUMNS]
 
     def __str__(self) -> str:
         parts = []
         if self.reactions:
-            parts.append(as_table([_COLUMNS, *([*row.values()] for row in self.reactions)]) + "\n")
-        parts += [f"Warning: {warning}" for warning in self.warnings]
-        parts += [f"Note: {note}" for note in self.notes]
+            parts.append(as_table([_COLUMNS, *map(self._cells, self.reactions)]) + "\n")
+        parts += [f"Warning: {with_labels(warning, self.names)}" for warning in self.warnings]
+        parts += [f"Note: {with_labels(note, self.names)}" for note in self.notes]
         parts += [f"Refused: {reason}" for reason in self.refused] or ["Nothing is refused."]
         if self.reactions:
+            parts.append(f"Firings per unit of time at the start: {self.firing_rate:.3g}.")
             parts.append(f"Scale: {self.scale:g}. Suggested scale: {self.suggested_scale:g}.")
+        if self.unit_scale and not math.isclose(self.unit_scale, self.scale, rel_tol=1e-5):
+            parts.append(f"The declared units imply a scale of {self.unit_scale:g}.")
         return "\n".join(parts)
 
 
@@ -70,6 +94,27 @@ def _rows(run: Run) -> list[dict[str, str]]:
     ]
 
 
+def _firing_rates(run: Run) -> dict[str, float]:
+    """Both directions count, and so does a negative law, which runs backwards."""
+    reactions = run.blueprint.network.reactions
+    laws = [(r.id, law) for r in reactions for law in (r.law, r.reverse_law) if law is not None]
+    values = run.observe(run.blueprint.values([law for _, law in laws])) if laws else []
+    rates = {reaction.id: 0.0 for reaction in reactions}
+    for (name, _), value in zip(laws, values, strict=True):
+        rates[name] += abs(value)
+    return rates
+
+
+def _unit_scale(run: Run) -> float | None:
+    blueprint, network = run.blueprint, run.blueprint.network
+    moving = [n for n, s in network.species.items() if not (s.fixed or n in network.rate_rules)]
+    scale = declared_scale(blueprint.text, moving)
+    if scale is None:
+        return None
+    largest = scale * max(run.observe(blueprint.values([network.readable[n] for n in moving])))
+    return scale if _WORKABLE[0] <= largest <= _WORKABLE[1] else None
+
+
 def check(source: Any, scale: float | None = None) -> Report:
     """How a model's reactions are understood, what is refused, and which scale suits it."""
     outline = with_scale(read_source(source).flat(), scale)
@@ -80,9 +125,21 @@ def check(source: Any, scale: float | None = None) -> Report:
     network, refused = run.program.network, []
     warnings = [*network.warnings, *preflight.rounding(run)]
     notes = changed_averages(run.blueprint, [reaction.id for reaction in network.reactions])
-    suggested = preflight.suggested_scale(run)
+    suggested, unit_scale = preflight.suggested_scale(run), _unit_scale(run)
     try:
         run.call(entries.begin, 0.0)  # where `auto` chooses its methods
     except SimulationError as error:
         refused.append(str(error))
-    return Report(refused, network.scale, suggested, _rows(run), warnings, notes)
+    rates = _firing_rates(run)
+    return Report(
+        refused,
+        network.scale,
+        suggested,
+        _rows(run),
+        warnings,
+        notes,
+        names=dict(network.names.labels),
+        firing_rates=rates,
+        firing_rate=sum(rates.values()),
+        unit_scale=unit_scale,
+    )

@@ -159,3 +159,11 @@ def test_command_line(tmp_path, capsys):
     (path := tmp_path / "m.ant").write_text(TEXT)
     main(["run", str(path), "--end", "1", "--set", f"{DRUG}=7", "--select", DRUG, "pore,kon"])
     assert capsys.readouterr().out.splitlines()[:2] == [f'time,"{DRUG}",pore,kon', "0,7,3,0.5"]
+
+
+def test_check_prints_names_and_keeps_ids(m):
+    m.annotate("drug uptake", "delay fixed(mean=steps)")
+    report = sr.check(m)
+    assert report.reactions[0]["equation"] == "s1 => s2" and report.names["re2"] == "entry"
+    for shown in (f'"{DRUG}" => cytosol.X', "mean=steps", "reaction 'drug uptake'"):
+        assert shown in str(report)
