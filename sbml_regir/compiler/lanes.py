@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import formula
-from ..engine.lanes import STEPS, WIDTH
+from ..engine.loop.lanes import STEPS, WIDTH
 from ..formula import is_op
 from ..native.llvm import MachineCode
 from .choice import running_sums

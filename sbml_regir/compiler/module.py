@@ -10,7 +10,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..engine import draws, history
+from ..engine import draws
+from ..engine.continuous import past as history
 from ..engine.layout import LOW, Formula
 from ..formula import Expr
 from ..native import Struct, Table, library

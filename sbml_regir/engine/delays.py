@@ -6,7 +6,7 @@ from ..distributions.base import draw_beyond, prepare
 from ..native import kernel
 from ..native.kernels import call
 from . import heap
-from .basics import copy, evaluate, fail, is_rate, set_options
+from .core import copy, evaluate, fail, is_rate, set_options
 from .layout import BIRTH, FIRING_FIELDS, State, Status
 
 # The cargo of one ticket. The shape's options follow, and then the rows of the products.

@@ -5,11 +5,11 @@ import math
 from ..native import inline, kernel
 from ..native.kernels import floor
 from ..native.random import uniform
-from . import pools
-from .basics import copy, evaluate, fail, is_rate
-from .history import remember
+from .continuous.past import remember
+from .continuous.windows import update_switches
+from .core import copy, evaluate, fail, is_rate
+from .individuals import pools
 from .layout import Event, State, Status
-from .windows import update_switches
 
 
 @inline

@@ -3,7 +3,7 @@
 import math
 
 from ..native import kernel
-from .basics import evaluate, fail, move_to
+from .core import evaluate, fail, move_to
 from .layout import BIRTH, MAX, MEAN, MIN, STD, SUM, VALUE, Column, State, Status
 
 

@@ -24,7 +24,7 @@ from .kernels import KERNELS, symbol
 from .structs import Struct, c_type
 
 _PACKAGE = Path(__file__).parents[1]
-_ROOT = f"{_PACKAGE.name}.engine.entries"
+_ROOT = f"{_PACKAGE.name}.engine.loop.entries"
 _BUILDER = f"""
 import importlib.util, os, site, sys
 package, root, target, way, *search_path = sys.argv[1:]

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine import entries
-from ..engine.lanes import STEPS, WIDTH, Lanes
 from ..engine.layout import State
+from ..engine.loop import entries
+from ..engine.loop.lanes import STEPS, WIDTH, Lanes
 from ..native import library
 from ..native.structs import release
 from .run import MOST_STEPS, Run

@@ -9,15 +9,15 @@ from sympy import Symbol
 
 from .._limits import limits
 from ..distributions import frozen
-from ..engine import entries
 from ..engine.layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, MOVE_FIELDS, PARENT, Status
+from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..formula import ONE, divide
 from ..native.structs import restore, snapshot
 from ..results.arrays import structured
-from ..results.log import Log
 from ..results.waits import Expected
 from .blueprint import Blueprint
+from .log import Log
 from .run import Run
 from .start import Start
 

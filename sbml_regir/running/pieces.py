@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limits import Limits, limits
-from ..engine.lanes import WIDTH
+from ..engine.loop.lanes import WIDTH
 from ..errors import SimulationError
 from ..results.moments import MomentTree
 from .blueprint import Blueprint

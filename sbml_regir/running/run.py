@@ -11,8 +11,8 @@ import numpy as np
 from .. import formula
 from .._limits import Limits
 from ..compiler.columns import Columns
-from ..engine import entries
 from ..engine.layout import State, Status
+from ..engine.loop import entries
 from ..errors import ModelError
 from ..native import library
 from ..native.kernels import FAULT

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._limits import applied
 from ..compiler.lanes import is_eligible
-from ..engine import entries
-from ..engine.lanes import WIDTH
 from ..engine.layout import State
+from ..engine.loop import entries
+from ..engine.loop.lanes import WIDTH
 from ..errors import SimulationError
 from .lanes import LaneRunner
 from .pieces import Batch, Part, Piece

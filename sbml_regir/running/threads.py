@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from ..engine.lanes import WIDTH
+from ..engine.loop.lanes import WIDTH
 from ..errors import SimulationError
 from .dispatch import work_off
 from .ledger import Ledger

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..engine import entries
+from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..language.names import with_labels
 from ..loading import checked_run, with_scale

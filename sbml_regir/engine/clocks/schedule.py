@@ -14,13 +14,13 @@ bound; such carriers are `watched`, and planned again at each change of pace.
 
 import math
 
-from ..distributions.base import ceiling, draw_beyond, hazard
-from ..native import inline, kernel
-from ..native.random import exponential
-from . import heap
-from .basics import fail, polynomial
+from ...distributions.base import ceiling, draw_beyond, hazard
+from ...native import inline, kernel
+from ...native.random import exponential
+from .. import heap
+from ..core import fail, polynomial
+from ..layout import PROGRESS, Clock, State, Status
 from .carriers import axis, done_of, own_of, shape_of, weight_of
-from .layout import PROGRESS, Clock, State, Status
 
 # Stored in place of a bound: the time is no proposal / an exact draw / at the longest wait.
 EXPIRY, EXACT, AT_END = 0.0, -1.0, -2.0

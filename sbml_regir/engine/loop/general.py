@@ -5,19 +5,21 @@ A proposal stays drawn across output rows, pauses and calls, so none of them alt
 
 import math
 
-from ..distributions.base import hazard
-from ..native import inline, kernel
-from ..native.random import below, uniform
-from . import clocks, delays, events, rejection, schedule
-from .basics import SLACK, evaluate, fail, just_after, move_to
-from .carriers import hazard_of, own_of, pace_of, place, shape_of
+from ...distributions.base import hazard
+from ...native import inline, kernel
+from ...native.random import below, uniform
+from .. import delays, events
+from ..clocks import clock as clocks
+from ..clocks import rejection, schedule
+from ..clocks.carriers import hazard_of, own_of, pace_of, place, shape_of
+from ..clocks.partners import pick_partner
+from ..continuous.windows import open_window, update_switches
+from ..core import SLACK, evaluate, fail, just_after, move_to
+from ..individuals.participants import forget_picks, pick_rest, show_picks
+from ..layout import PROGRESS, Clock, State, Status
+from ..output import record
 from .firing import fire, refresh_all
-from .layout import PROGRESS, Clock, State, Status
-from .output import record
-from .participants import forget_picks, pick_rest, show_picks
-from .partners import pick_partner
-from .sprint import sprint
-from .windows import open_window, update_switches
+from .inner import sprint
 
 _STUCK = 1_000_000
 """Failed attempts at one instant from which a carrier is taken to have no way out."""

@@ -2,10 +2,10 @@
 
 import math
 
-from ..native import inline, kernel
-from ..native.random import below, scramble
-from .basics import copy, fail
-from .layout import ID, MET, Channel, Meetings, Pool, State, Status
+from ...native import inline, kernel
+from ...native.random import below, scramble
+from ..core import copy, fail
+from ..layout import ID, MET, Channel, Meetings, Pool, State, Status
 
 
 @inline

@@ -2,14 +2,17 @@
 
 import math
 
-from ..native import inline, kernel
-from ..native.kernels import floor
-from . import clocks, delays, events, pools, schedule, tree
-from .basics import copy, evaluate, fail
-from .history import remember
-from .layout import BIRTH, FIRST_PROPERTY, ID, Channel, Fill, Product, Rate, State, Status
-from .participants import column, count_meeting, is_met, show_picks
-from .windows import is_wasteful
+from ...native import inline, kernel
+from ...native.kernels import floor
+from .. import delays, events, tree
+from ..clocks import clock as clocks
+from ..clocks import schedule
+from ..continuous.past import remember
+from ..continuous.windows import is_wasteful
+from ..core import copy, evaluate, fail
+from ..individuals import pools
+from ..individuals.participants import column, count_meeting, is_met, show_picks
+from ..layout import BIRTH, FIRST_PROPERTY, ID, Channel, Fill, Product, Rate, State, Status
 
 
 @inline

@@ -7,11 +7,11 @@ fired the same, so the result for a seed does not depend on whether lanes are us
 
 import math
 
-from ..native import Address, Struct, Table, Vector, inline, kernel
-from ..native.kernels import apart, call_int
-from ..native.random import Random, exponential, fill_pairs, set_words, uniform, words_of
-from .layout import State
-from .sprint import record_before, sprint
+from ...native import Address, Struct, Table, Vector, inline, kernel
+from ...native.kernels import apart, call_int
+from ...native.random import Random, exponential, fill_pairs, set_words, uniform, words_of
+from ..layout import State
+from .inner import record_before, sprint
 
 WIDTH, STEPS = 4, 64
 """Lanes, and firings per lane in one round."""

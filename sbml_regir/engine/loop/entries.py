@@ -2,19 +2,22 @@
 
 import math
 
-from ..native import export, kernel
-from ..native.kernels import floor
-from ..native.random import seed_stream
-from . import clocks, delays, draws, events, heap, loop, pools, tree
-from .basics import evaluate
+from ...native import export, kernel
+from ...native.kernels import floor
+from ...native.random import seed_stream
+from .. import delays, draws, events, heap, tree
+from ..clocks import clock as clocks
+from ..continuous.flows import reset_flows
+from ..continuous.past import remember
+from ..continuous.windows import update_switches
+from ..core import evaluate
+from ..individuals import pools
+from ..individuals.participants import empty_meetings, measure_ranges
+from ..layout import BIRTH, FROZEN, PROGRESS, RECOUNT, START, TIME, State, Status
+from ..output import write_row
+from . import general as loop
 from .firing import refresh_all
-from .flows import reset_flows
-from .history import remember
 from .lanes import Lanes, take_round
-from .layout import BIRTH, FROZEN, PROGRESS, RECOUNT, START, TIME, State, Status
-from .output import write_row
-from .participants import empty_meetings, measure_ranges
-from .windows import update_switches
 
 __all__ = ["draws"]  # formulas call it, so it must be compiled with the rest
 

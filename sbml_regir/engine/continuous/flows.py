@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..native import kernel
-from .basics import evaluate, fail, just_after, polynomial, polynomial_range
-from .history import remember
-from .layout import LOW, START, TIME, State, Status
+from ...native import kernel
+from ..core import evaluate, fail, just_after, polynomial, polynomial_range
+from ..layout import LOW, START, TIME, State, Status
+from .past import remember
 
 RELATIVE = 1e-9
 """The error allowed per step, relative to the value."""

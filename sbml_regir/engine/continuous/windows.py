@@ -6,11 +6,11 @@ samples. A window's end is a stop of its own, and owes nothing to the output gri
 
 import math
 
-from ..native import inline, kernel
-from . import clocks
-from .basics import enclose, evaluate, just_after, move_to, polynomial_range
+from ...native import inline, kernel
+from ..clocks import clock as clocks
+from ..core import enclose, evaluate, just_after, move_to, polynomial_range
+from ..layout import START, TIME, Clock, State
 from .flows import take_step
-from .layout import START, TIME, Clock, State
 
 _WASTE = 8.0
 """Rejections per window that cost about as much as opening one."""

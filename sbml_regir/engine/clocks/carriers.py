@@ -7,11 +7,11 @@ All three kinds of clock share one form. With `own` the carrier's own factor:
     frozen    as `age`, with pace 1 and the whole base rate at the start in `own`
 """
 
-from ..distributions.base import Shape, hazard, prepare
-from ..native import inline, kernel
-from .basics import evaluate, fail, is_rate
-from .layout import PROGRESS, Clock, State, Status
-from .participants import show_carrier
+from ...distributions.base import Shape, hazard, prepare
+from ...native import inline, kernel
+from ..core import evaluate, fail, is_rate
+from ..individuals.participants import show_carrier
+from ..layout import PROGRESS, Clock, State, Status
 
 
 @inline

@@ -2,13 +2,14 @@
 
 import math
 
-from ..distributions.base import ceiling, peak
-from ..native import inline, kernel
-from . import heap, partners, rejection, schedule, tree
-from .basics import copy, enclose, evaluate, fail, is_rate, set_options
+from ...distributions.base import ceiling, peak
+from ...native import inline, kernel
+from .. import heap, tree
+from ..core import copy, enclose, evaluate, fail, is_rate, set_options
+from ..individuals.participants import forget_picks, is_taken, show_carrier, show_picks, show_ranges
+from ..layout import AGE, FROZEN, PROGRESS, QUEUE, RECOUNT, REGIR, Clock, State, Status
+from . import partners, rejection, schedule
 from .carriers import axis, own_of, shape_of, weight_of
-from .layout import AGE, FROZEN, PROGRESS, QUEUE, RECOUNT, REGIR, Clock, State, Status
-from .participants import forget_picks, is_taken, show_carrier, show_picks, show_ranges
 
 _MOST_PROPOSALS = 8.0
 """Beyond this supremum, `auto` expects scheduling to beat rejection."""

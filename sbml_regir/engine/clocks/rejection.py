@@ -6,14 +6,14 @@ supremum. As the bound holds at every age, thinning is exact for any number of c
 
 import math
 
-from ..distributions.base import ceiling, hazard
-from ..native import inline, kernel
-from ..native.kernels import prefetch, select
-from ..native.random import uniform
-from . import tree
-from .basics import SLACK, fail
+from ...distributions.base import ceiling, hazard
+from ...native import inline, kernel
+from ...native.kernels import prefetch, select
+from ...native.random import uniform
+from .. import tree
+from ..core import SLACK, fail
+from ..layout import Clock, State, Status
 from .carriers import pace_of, place
-from .layout import Clock, State, Status
 
 _CELLS, _PER_UNIT = 512, 64.0
 

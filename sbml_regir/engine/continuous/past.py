@@ -2,9 +2,9 @@
 
 import math
 
-from ..native import export, kernel
-from .basics import copy, evaluate, fail, polynomial, polynomial_range
-from .layout import LOW, TIME, History, State, Status
+from ...native import export, kernel
+from ..core import copy, evaluate, fail, polynomial, polynomial_range
+from ..layout import LOW, TIME, History, State, Status
 
 _WIDTH = 7
 

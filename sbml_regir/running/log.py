@@ -7,9 +7,9 @@ import numpy as np
 from ..compiler.program import Program
 from ..engine.layout import FIRING_FIELDS, MOVE_FIELDS
 from ..errors import ModelError, listing
-from .arrays import structured
-from .contacts import Contacts
-from .lineage import Lineage
+from ..results.arrays import structured
+from ..results.contacts import Contacts
+from ..results.lineage import Lineage
 
 
 @dataclass(frozen=True)

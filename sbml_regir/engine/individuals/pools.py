@@ -2,12 +2,12 @@
 
 import math
 
-from ..native import Table, Vector, inline, kernel
-from ..native.kernels import call
-from ..native.random import below
-from . import clocks
-from .basics import copy, evaluate, fail, is_rate
-from .layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, PARENT, Fill, Pool, State, Status
+from ...native import Table, Vector, inline, kernel
+from ...native.kernels import call
+from ...native.random import below
+from ..clocks import clock as clocks
+from ..core import copy, evaluate, fail, is_rate
+from ..layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, PARENT, Fill, Pool, State, Status
 from .participants import widen_ranges
 
 _FIRING_WIDTH = len(FIRING_FIELDS)

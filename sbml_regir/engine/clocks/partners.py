@@ -2,14 +2,14 @@
 
 import math
 
-from ..distributions.base import ceiling
-from ..native import kernel
-from ..native.random import below, uniform
-from . import tree
-from .basics import SLACK, enclose, evaluate, fail, is_rate
+from ...distributions.base import ceiling
+from ...native import kernel
+from ...native.random import below, uniform
+from .. import tree
+from ..core import SLACK, enclose, evaluate, fail, is_rate
+from ..individuals.participants import is_taken, show_carrier, show_picks, show_ranges
+from ..layout import PROGRESS, Clock, State, Status
 from .carriers import axis, hazard_of, own_of, place, shape_of
-from .layout import PROGRESS, Clock, State, Status
-from .participants import is_taken, show_carrier, show_picks, show_ranges
 
 _HUGE = 1e250
 """Stands for an infinite hazard, so that sums stay finite."""

@@ -6,14 +6,15 @@ on which of the two fires a channel.
 
 import math
 
-from ..native import inline, kernel
-from ..native.kernels import apart, call_int, prefetch
-from ..native.random import below, exponential, uniform
-from . import rejection, tree
-from .basics import fail
+from ...native import inline, kernel
+from ...native.kernels import apart, call_int, prefetch
+from ...native.random import below, exponential, uniform
+from .. import tree
+from ..clocks import rejection
+from ..core import fail
+from ..layout import BIRTH, FIRST_PROPERTY, ID, PARENT, TOTAL, Channel, Clock, Pool, State, Status
+from ..output import record
 from .firing import update_rate
-from .layout import BIRTH, FIRST_PROPERTY, ID, PARENT, TOTAL, Channel, Clock, Pool, State, Status
-from .output import record
 
 
 @kernel

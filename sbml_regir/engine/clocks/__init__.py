@@ -1,0 +1,1 @@
+"""Waits: where each carrier stands, two ways to sample who rings, and the choice of partners."""

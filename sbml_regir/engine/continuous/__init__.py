@@ -1,0 +1,1 @@
+"""What moves between firings: rate rules, time in formulas, and the past of both."""

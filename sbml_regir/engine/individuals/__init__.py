@@ -1,0 +1,1 @@
+"""Individuals: their pools, those that take part in a firing, and those that it makes."""

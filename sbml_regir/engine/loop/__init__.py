@@ -1,0 +1,1 @@
+"""What puts the parts together: a firing, what follows from it, and the race for the next."""
