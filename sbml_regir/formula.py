@@ -26,6 +26,13 @@ STEPS = RELATIONS | {"floor", "ceil", "trunc"}
 """Operations whose value moves in jumps."""
 
 
+DRAWS = {
+    **{"uniform": 2, "normal": 2, "lognormal": 2, "exponential": 1, "gamma": 2, "chisquare": 1},
+    **{"rayleigh": 1, "cauchy": 2, "laplace": 2, "bernoulli": 1, "binomial": 2, "poisson": 1},
+}
+"""How many parameters each random draw has. Two more arguments truncate it."""
+
+
 class Op(sympy.Expr):
     """A named operation that sympy leaves alone."""
 
@@ -141,6 +148,15 @@ def rebuilt(node: Expr, children: list[Expr]) -> Expr:
 
 def substitute(root: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     return fold(root, rebuilt, dict(replacements))
+
+
+def draw(name: str, serial: int, *args: Expr) -> Expr:
+    """The serial number keeps sympy from taking two draws for one."""
+    return op("draw", sympy.Integer(serial * len(DRAWS) + [*DRAWS].index(name)), *args)
+
+
+def draw_name(tag: Expr) -> str:
+    return [*DRAWS][int(tag) % len(DRAWS)]
 
 
 def draws(*roots: Expr) -> bool:

@@ -4,19 +4,19 @@ from dataclasses import dataclass, field
 
 from sympy import Symbol
 
-from ..formula import MET, ZERO, Expr, all_of, as_expr, op, symbols, traits, when
-from ..network import Individual, Network, Reaction, Species, Stoichiometry
+from ..formula import ZERO, Expr, all_of, as_expr, op, symbols, when
+from ..network import Network, Reaction, Stoichiometry
 from .clocks import ClockPlan, ClockPlanner
-from .module import Module
+from .module import Plan
 from .signs import Signs, is_multiple
 from .slots import Slots, Varies
-from .ways import Output, Plan, Way, column_of, for_newborn, is_whole, reversed_reaction
+from .ways import Direction, is_whole, reversed_reaction
 
 
 @dataclass(eq=False)
 class ChannelPlan:
-    way: Way
-    direction: str
+    direction: Direction
+    kind: str
     """`forward`, `reverse` (of a split law), `backward` (a law turned negative) or `late`."""
     changes: Stoichiometry
     rate: Expr | None = None
@@ -26,17 +26,38 @@ class ChannelPlan:
     """All clocks of its direction."""
     backward: "ChannelPlan | None" = None
     completion: "ChannelPlan | None" = None
-    carried: bool = False
+    delivers: bool = False
     index: int = -1
 
     def formulas(self) -> list[Expr]:
         """Those that may read its participants."""
-        reaction = self.way.reaction
+        reaction = self.direction.reaction
         found = [expr for clock in self.clocks for expr in clock.formulas()]
         found += [expr for values in reaction.assignments.values() for expr in values.values()]
         if reaction.delay:
             found += [reaction.delay.mean, *reaction.delay.waiting.values]
-        return [] if self.carried else found
+        return [] if self.delivers else found
+
+    def touched(self) -> list[str]:
+        """The species whose individuals a firing can alter."""
+        leaving = [who for who in self.direction.roles if who not in self.direction.stays]
+        return [name for name, _ in (*leaving, *(output.who for output in self.direction.outputs))]
+
+    def waits(self) -> tuple[list[Plan], list[Plan]]:
+        """The waits that end when it fires, and the clocks that then start again."""
+        direction, wait = self.direction, self.direction.reaction.wait
+        timed = {c.carrier and c.carrier[0]: c.index for c in self.clocks if c.wait}
+        ending = (wait.carriers or (None,)) if wait and timed else ()
+        staying = (None, *(who for who in direction.roles if who in direction.stays))
+        ended, restarted = (
+            [
+                {"clock": timed[who and who[0]], "role": direction.role(who)}
+                for who in group
+                if (who and who[0]) in timed
+            ]
+            for group in (ending, staying)
+        )
+        return ended, restarted
 
 
 class ChannelPlanner:
@@ -47,8 +68,8 @@ class ChannelPlanner:
         self.drawn: list[ChannelPlan] = []
         self._others: list[ChannelPlan] = []
         self._fractional: dict[str, list[Expr]] = {}
-        for way in (Way(network, reaction) for reaction in network.reactions):
-            for name, change in way.all_changes():
+        for direction in (Direction(network, reaction) for reaction in network.reactions):
+            for name, change in direction.all_changes():
                 if not is_whole(change):
                     self._fractional.setdefault(name, []).append(as_expr(change))
         for reaction in network.reactions:
@@ -71,25 +92,25 @@ class ChannelPlanner:
             return ZERO
         return all_of(op("eq", op("floor", change), change) for change in changes)
 
-    def _add(self, reaction: Reaction, law: Expr, direction: str) -> None:
+    def _add(self, reaction: Reaction, law: Expr, kind: str) -> None:
         law = self._slots.with_switches(law, Varies.TIME)
-        way = Way(self._network, reaction)
-        if direction != "backward":
-            back = Way(self._network, reversed_reaction(reaction))
-        completion = self._completion(way)
+        direction = Direction(self._network, reaction)
+        if kind != "backward":
+            back = Direction(self._network, reversed_reaction(reaction))
+        completion = self._completion(direction)
         annotated = reaction.wait or reaction.weight is not None or reaction.prefer is not None
         if annotated or self._slots.varies(law) & Varies.SMOOTHLY:
             turns = not self._signs.never_negative(law)
-            clocks = self.timing.plan(way, way.unless_undefined(law), turns)
-            self._add_clocks(way, clocks, direction, completion)
-            if turns and direction != "backward":
+            clocks = self.timing.plan(direction, direction.unless_undefined(law), turns)
+            self._add_clocks(direction, clocks, kind, completion)
+            if turns and kind != "backward":
                 self._add(back.reaction, op("max", -law, ZERO), "backward")
             return
-        channel = ChannelPlan(way, direction, way.changes, completion=completion)
-        law = self._slots.simplified(way.unless_undefined(law))
-        needs = way.needs()
-        gate = way.gate()
-        if direction != "backward":
+        channel = ChannelPlan(direction, kind, direction.changes, completion=completion)
+        law = self._slots.simplified(direction.unless_undefined(law))
+        needs = direction.needs()
+        gate = direction.gate()
+        if kind != "backward":
             channel.backward = ChannelPlan(back, "backward", back.changes)
             self._others.append(channel.backward)
             gate = when(op("lt", law, ZERO), back.gate(), gate)
@@ -102,119 +123,28 @@ class ChannelPlanner:
         channel.rate = law if plain else when(gate, law)
         self.drawn.append(channel)
 
-    def _completion(self, way: Way) -> ChannelPlan | None:
-        if not way.reaction.delay:
+    def _completion(self, direction: Direction) -> ChannelPlan | None:
+        if not direction.reaction.delay:
             return None
-        if way.holds_products:
-            self._others.append(ChannelPlan(way, "late", way.late_changes, carried=True))
+        if direction.holds_products:
+            self._others.append(
+                ChannelPlan(direction, "late", direction.late_changes, delivers=True)
+            )
         else:
-            self._others.append(ChannelPlan(way.late(), "late", way.late().changes))
+            self._others.append(ChannelPlan(direction.late(), "late", direction.late().changes))
         return self._others[-1]
 
     def _add_clocks(
-        self, way: Way, clocks: list[ClockPlan], direction: str, completion: ChannelPlan | None
+        self,
+        direction: Direction,
+        clocks: list[ClockPlan],
+        kind: str,
+        completion: ChannelPlan | None,
     ) -> None:
         for clock in clocks:
             self.timing.place(clock, len(self.clocks), len(self.drawn) - (not clock.rings))
             self.clocks.append(clock)
             if clock.rings:
-                plan = ChannelPlan(way, direction, way.changes, clock.rate, clock, clocks)
+                plan = ChannelPlan(direction, kind, direction.changes, clock.rate, clock, clocks)
                 plan.completion = completion
                 self.drawn.append(plan)
-
-
-def reads_met(channel: ChannelPlan) -> bool:
-    return bool(channel.way.reaction.involved) and MET in symbols(*channel.formulas())
-
-
-def touched(channel: ChannelPlan) -> list[str]:
-    """The species whose individuals a firing can alter."""
-    way = channel.way
-    moved = [who for who in way.parts if who not in way.stays] + [out.who for out in way.outputs]
-    return [name for name, _ in moved]
-
-
-def individual_fields(
-    channel: ChannelPlan, slots: Slots, module: Module, pools: dict[str, int]
-) -> Plan:
-    """The fields of `layout.Channel` that concern individuals."""
-    way, species = channel.way, channel.way.network.species
-    parts = way.parts
-
-    def part(who: Individual | None) -> int:
-        return parts.index(who) if who else -1
-
-    def product(output: Output) -> Plan:
-        made = species[output.who[0]]
-        assigned = way.reaction.assignments.get(output.who, {})
-        fills = [fill(made, name, value, []) for name, value in assigned.items()]
-        for name, donors in way.sources(output).items():
-            fills.append(fill(made, name, made.properties[name], donors))
-        return {
-            "pool": pools[made.id],
-            "identity": part(output.identity),
-            "parents": [*map(part, way.parents(output))],
-            "condition": -1 if channel.carried else part(way.condition(output.who)),
-            "in_place": output.in_place,
-            "fills": fills,
-        }
-
-    def fill(made: Species, name: str, value: Expr, donors: list[Individual]) -> Plan:
-        return {
-            "column": column_of(made, name),
-            "donors": [
-                {"part": part(who), "column": column_of(species[who[0]], name)} for who in donors
-            ],
-            "value": module.value(for_newborn(made, value)),
-        }
-
-    fields: Plan = {"products": [product(output) for output in way.outputs]}
-    if channel.carried:
-        return fields
-    timed = {c.carrier[0] if c.carrier else None: c.index for c in channel.clocks if c.wait}
-    wait = way.reaction.wait if timed else None
-    return fields | {
-        "parts": [
-            {
-                "pool": pools[who[0]],
-                "stays": who in way.stays,
-                "condition": part(way.condition(who)) if who in way.stays else -1,
-                "optional": who in way.optional,
-            }
-            for who in parts
-        ],
-        "reads": [
-            {
-                "part": parts.index(trait[:2]),
-                "column": column_of(species[trait.species], trait.name),
-                "slot": slots.of(trait.symbol),
-            }
-            for trait in traits(*channel.formulas())
-        ],
-        "waits": [
-            {"clock": timed[who and who[0]], "part": part(who)}
-            for who in ((wait.carriers or (None,)) if wait else ())
-        ],
-        "restarts": [
-            {"clock": timed[who and who[0]], "part": part(who)}
-            for who in (None, *(who for who in parts if who in way.stays))
-            if (who and who[0]) in timed
-        ],
-    }
-
-
-def change_fields(channel: ChannelPlan, slots: Slots, module: Module) -> Plan:
-    way, is_after = channel.way, channel.direction == "late" and not channel.carried
-    computed = not all(isinstance(change, float) for change in channel.changes.values())
-    return {
-        "changes": [
-            {"slot": slots.named(name), "amount": 0.0 if computed else change}
-            for name, change in channel.changes.items()
-        ],
-        "needs": [
-            {"slot": slots.named(name), "amount": amount}
-            for name, amount in (way.reaction.reactants.items() if is_after else ())
-            if not way.network.species[name].fixed
-        ],
-        "amounts": [module.value(as_expr(c)) for c in channel.changes.values() if computed],
-    }

@@ -2,7 +2,7 @@
 
 import itertools
 
-from ..engine.layout import TOTAL
+from ..engine.core import TOTAL
 from .code import Code
 
 _LANES, _FEW = 4, 7

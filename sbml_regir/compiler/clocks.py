@@ -6,14 +6,14 @@ from sympy import Mul, Symbol
 
 from .. import formula
 from ..distributions import DISTRIBUTIONS, new_shape
-from ..engine.layout import AGE, FROZEN, PROGRESS
+from ..engine.clocks.carriers import AGE, FROZEN, PROGRESS
 from ..errors import ModelError
 from ..formula import ONE, ZERO, Expr, as_number, factors, number, op, substitute, traits, when
 from ..network import Individual, Wait, Waiting
-from .module import Module
+from .module import Module, Plan
 from .signs import Signs
 from .slots import Slots, Varies
-from .ways import Plan, Way
+from .ways import Direction
 
 _KINDS = {"age": AGE, "progress": PROGRESS, "frozen": FROZEN}
 _MEMORYLESS = Waiting(DISTRIBUTIONS["exponential"], None, ())
@@ -22,17 +22,17 @@ _TWO = number(2)
 
 @dataclass
 class ClockPlan:
-    """The formulas of one `layout.Clock`, which explains them."""
+    """The formulas of one clock. `ClockSpec`, `Pairing` and `CandidatesSpec` explain them."""
 
-    way: Way
+    direction: Direction
     carrier: Individual | None
     wait: Wait | None = None
     rings: bool = True
     pace: Expr | None = None
-    own: Expr | None = None
+    speed: Expr | None = None
     weight: Expr | None = None
     joint: Expr | None = None
-    appeal: Expr | None = None
+    as_partner: Expr | None = None
     prefer: Expr | None = None
     options: tuple[Expr, ...] = ()
     first: Individual | None = None
@@ -44,11 +44,11 @@ class ClockPlan:
     channel: int = -1
     rate: Expr = ZERO
     integral: Expr | None = None
-    folded: int = 0
+    pace_slot: int = 0
 
     def full_rate(self) -> Expr:
         """The rate of its proposals, as `choose` finds it."""
-        if not self.folded:
+        if not self.pace_slot:
             return self.rate
         count = Symbol(self.carrier[0]) if self.carrier else ONE
         return op("shared", self.pace) * op("shared", self.rate * count)
@@ -66,7 +66,7 @@ class ClockPlan:
         return _KINDS[self.wait.clock] if self.wait else AGE
 
     def formulas(self) -> list[Expr]:
-        found = (self.pace, self.own, self.weight, self.joint, self.appeal, self.prefer)
+        found = (self.pace, self.speed, self.weight, self.joint, self.as_partner, self.prefer)
         return [expr for expr in (*found, *self.options) if expr is not None]
 
 
@@ -120,9 +120,9 @@ class ClockPlanner:
         # Two negative factors make a valid weight, so the sign is judged with the rest.
         return op("abs", own), rest * when(op("lt", own, ZERO), -ONE, ONE)
 
-    def plan(self, way: Way, law: Expr, clamp: bool) -> list[ClockPlan]:
+    def plan(self, direction: Direction, law: Expr, clamp: bool) -> list[ClockPlan]:
         """The clocks of one direction. With `clamp`, a negative law counts as 0."""
-        reaction = way.reaction
+        reaction = direction.reaction
         wait, involved = reaction.wait, reaction.involved
         carriers: tuple[Individual | None, ...] = (None,)
         if wait:
@@ -131,7 +131,7 @@ class ClockPlanner:
             carriers = (involved[0],)
         both = len(carriers) == 2
         alike = both and involved[0][0] == involved[1][0]
-        clocks = [ClockPlan(way, carrier, wait) for carrier in carriers[: 2 - alike]]
+        clocks = [ClockPlan(direction, carrier, wait) for carrier in carriers[: 2 - alike]]
         for clock in clocks:
             clock.rings = clock is clocks[0] or (wait is not None and wait.pairing == "sum")
             self._set_pace(clock, law * _TWO if alike else law, clamp)
@@ -157,7 +157,7 @@ class ClockPlanner:
         return _moved(expr, ("", 0), clock.carrier) if clock.carrier else expr
 
     def _set_pace(self, clock: ClockPlan, law: Expr, clamp: bool) -> None:
-        varies, name = self._slots.varies, clock.way.reaction.id
+        varies, name = self._slots.varies, clock.direction.reaction.id
         base = law
         if clock.carrier:
             count = Symbol(clock.carrier[0])
@@ -168,7 +168,7 @@ class ClockPlanner:
         speed = self._for_carrier(clock, clock.wait.speed) if clock.wait else ONE
         clock.options = tuple(self._for_carrier(clock, value) for value in clock.waiting.values)
         if clock.kind == FROZEN:
-            clock.own = base * speed
+            clock.speed = base * speed
         else:
             speed, clock.options = self._timed(speed), tuple(map(self._timed, clock.options))
             stored = clock.kind == PROGRESS or clock.waiting.distribution.bounded
@@ -177,17 +177,17 @@ class ClockPlanner:
                 for part in factors(speed)
                 if self._is_own(part, clock.carrier) or (stored and traits(part))
             ]
-            clock.own = _unless_one(Mul(*own))
+            clock.speed = _unless_one(Mul(*own))
             pace = base * Mul(*(part for part in factors(speed) if part not in own))
             if clock.kind == AGE and varies(pace) & Varies.IN_RUN:  # it may be NaN while blocked
-                pace = when(clock.way.gate(clock.carrier and clock.carrier[0]), pace)
+                pace = when(clock.direction.gate(clock.carrier and clock.carrier[0]), pace)
             clock.pace = self._slots.simplified(pace)
             if moving := [part for part in own if varies(part) & Varies.SMOOTHLY]:
                 raise ModelError(_unfollowable(name, moving))
         self._check_options(clock)
 
     def _check_options(self, clock: ClockPlan) -> None:
-        name, varies = clock.way.reaction.id, Varies.NEVER
+        name, varies = clock.direction.reaction.id, Varies.NEVER
         for option in clock.options:
             varies |= self._slots.varies(option)
         if varies & Varies.SMOOTHLY and clock.kind != FROZEN:
@@ -203,27 +203,27 @@ class ClockPlanner:
             )
 
     def _set_joint(self, clock: ClockPlan, clocks: list[ClockPlan], share: Expr) -> None:
-        reaction = clock.way.reaction
+        reaction = clock.direction.reaction
         joint = ONE if reaction.weight is None else self._timed(reaction.weight)
         clock.weight, joint = self._take_own(joint, clock.carrier)
-        appeal = None
+        as_partner = None
         if reaction.prefer is not None:
             clock.prefer = reaction.prefer
             if not (clock.by_hazard and len(clocks) == 1):  # that tree must hold hazards alone
-                appeal, clock.prefer = self._take_own(reaction.prefer, clock.second)
+                as_partner, clock.prefer = self._take_own(reaction.prefer, clock.second)
         elif clock.second and clock.carrier and not clock.by_hazard:
-            appeal, joint = self._take_own(joint, clock.second)
-        if clock.second and (appeal is not None or clock.by_hazard or clock.prefer is not None):
+            as_partner, joint = self._take_own(joint, clock.second)
+        if clock.second and (as_partner is not None or clock.by_hazard or clock.prefer is not None):
             same = (c for c in clocks if c.carrier and c.carrier[0] == clock.second[0])
             clock.partner = next(same, None)
             if clock.partner is None:
-                clock.partner = ClockPlan(clock.way, clock.second, rings=False)
+                clock.partner = ClockPlan(clock.direction, clock.second, rings=False)
                 clocks.append(clock.partner)
             assert clock.partner.carrier
             clock.partner.is_chosen_by_hazard = clock.by_hazard
-            if appeal is not None:
-                clock.partner.appeal = _moved(appeal, clock.second, clock.partner.carrier)
-        gate = clock.way.gate(clock.carrier and clock.carrier[0])
+            if as_partner is not None:
+                clock.partner.as_partner = _moved(as_partner, clock.second, clock.partner.carrier)
+        gate = clock.direction.gate(clock.carrier and clock.carrier[0])
         clock.joint = _unless_one(self._slots.simplified(when(gate, share * joint), loose=False))
 
     def place(self, clock: ClockPlan, index: int, channel: int) -> None:
@@ -235,13 +235,20 @@ class ClockPlanner:
             clock.integral = Symbol(f"#integral{index}")
             self._slots.add(clock.integral, Varies.FLOW)
 
-    def fold(self, clock: ClockPlan) -> None:
-        """Leave a clock's rate to `choose`, if its pace is all that a firing can change of it."""
-        extras = clock.own, clock.weight, clock.joint, clock.appeal, clock.prefer, clock.partner
+    def mark_plain(self, clock: ClockPlan) -> None:
+        """A clock is plain if its pace is all that a firing can change of it."""
+        extras = (
+            clock.speed,
+            clock.weight,
+            clock.joint,
+            clock.as_partner,
+            clock.prefer,
+            clock.partner,
+        )
         plain = all(extra is None for extra in extras) and not clock.is_chosen_by_hazard
         plain &= clock.kind == AGE and not any(map(self._slots.varies, clock.options))
         if clock.wait and plain and not self._slots.has_range(clock.pace):
-            clock.folded = self._slots.spare(1)
+            clock.pace_slot = self._slots.spare(1)
 
     def is_steady(self, clock: ClockPlan) -> bool:
         return clock.pace is None or not self._slots.varies(clock.pace) & Varies.IN_RUN
@@ -252,39 +259,39 @@ class ClockPlanner:
 
     def stored(self, clock: ClockPlan) -> list[Expr | None]:
         """The formulas whose values are kept between firings, for all carriers or for each."""
-        kept = [clock.weight, clock.appeal]
+        kept = [clock.weight, clock.as_partner]
         if clock.is_chosen_by_hazard and clock.kind == AGE and self.is_steady(clock):
             kept.append(clock.pace)
         if clock.kind != FROZEN:
-            return [*kept, clock.own, *clock.options]
+            return [*kept, clock.speed, *clock.options]
         return [*kept, *clock.options] if len(clock.options) > 1 else kept
 
-    def _offsets(self, clock: ClockPlan) -> Plan:
-        """Where each number lies in a carrier's data. A plain weight needs none."""
-        wait, option = clock.wait, clock.options[0] if len(clock.options) == 1 else ONE
-        distribution = clock.waiting.distribution
+    def _layout(self, clock: ClockPlan) -> Plan:
+        """Where each number lies in a carrier's row. A plain weight needs none."""
+        option = clock.options[0] if len(clock.options) == 1 else ONE
         wanted = {
-            "mark_at": clock.kind == PROGRESS,
-            "done_at": clock.kind == PROGRESS and clock.own is not None,
-            "own_at": clock.own is not None,
-            "option_at": traits(option) or (clock.kind == FROZEN and as_number(option) is None),
-            "bound_at": clock.has_memory,
-            "watched_at": distribution.bounded,
+            "mark": clock.kind == PROGRESS,
+            "done": clock.kind == PROGRESS and clock.speed is not None,
+            "speed": clock.speed is not None,
+            "option": traits(option) or (clock.kind == FROZEN and as_number(option) is None),
+            "bound": clock.has_memory,
+            "watched": clock.waiting.distribution.bounded,
         }
         names = [name for name, used in wanted.items() if used]
-        return {name: n + 1 for n, name in enumerate(names)} | {"stride": bool(wait) + len(names)}
+        return {name: n + 1 for n, name in enumerate(names)} | {
+            "width": bool(clock.wait) + len(names)
+        }
 
-    def fields(self, clock: ClockPlan, module: Module, pools: dict[str, int]) -> Plan:
-        slots, parts, distribution = self._slots, clock.way.parts, clock.waiting.distribution
-
-        def part(who: Individual | None) -> int:
-            return parts.index(who) if who else -1
-
-        return self._offsets(clock) | {
+    def fields(self, clock: ClockPlan, module: Module, pools: dict[str, int], who: Plan) -> Plan:
+        """Those of the engine's `Clock`. `who` are its channel's participants."""
+        slots, role, distribution = self._slots, clock.direction.role, clock.waiting.distribution
+        spec = {
+            "at": self._layout(clock),
             "index": clock.index,
             "channel": clock.channel,
             "pool": pools[clock.carrier[0]] if clock.carrier else -1,
-            "part": part(clock.carrier),
+            "role": role(clock.carrier),
+            "participants": who,
             "kind": clock.kind,
             "rings": clock.rings,
             "is_wait": clock.wait is not None,
@@ -294,24 +301,30 @@ class ClockPlanner:
             "steady": self.is_steady(clock),
             "steady_joint": clock.joint is None or self._is_step(clock.joint),
             "shape_follows_state": any(slots.varies(o) & Varies.FIRING for o in clock.options),
-            "folded": clock.folded,
+            "pace_slot": clock.pace_slot,
             "rate_slot": slots.of(clock.rate),
             "integral": slots.of(clock.integral) if clock.integral is not None else 0,
             "pace": module.bounded(clock.pace),
-            "own": module.value(clock.own),
+            "speed": module.value(clock.speed),
             "weight": module.value(clock.weight),
             "joint": module.bounded(clock.joint),
-            "appeal": module.value(clock.appeal),
-            "prefer": module.bounded(clock.prefer, Varies.INDIVIDUAL),
             "options": [module.value(option) for option in clock.options],
             "inputs": slots.read_by(*self.stored(clock)),
-            "partner": clock.partner.index if clock.partner else -1,
-            "first_part": part(clock.first),
-            "partner_part": part(clock.second),
-            "by_hazard": clock.by_hazard,
-            "is_chosen_by_hazard": clock.is_chosen_by_hazard,
-            "shape": new_shape(distribution, clock.waiting.option),
         }
+        pairing = {
+            "clock": clock.partner.index if clock.partner else -1,
+            "first": role(clock.first),
+            "second": role(clock.second),
+            "by_hazard": clock.by_hazard,
+            "prefer": module.bounded(clock.prefer, Varies.INDIVIDUAL),
+        }
+        candidates = {
+            "weight": module.value(clock.as_partner),
+            "of_prefer": clock.direction.reaction.prefer is not None,
+            "by_hazard": clock.is_chosen_by_hazard,
+        }
+        carriers = {"spec": spec, "shape": new_shape(distribution, clock.waiting.option)}
+        return {"carriers": carriers, "pairing": pairing, "candidates": {"spec": candidates}}
 
     def _is_step(self, joint: Expr) -> bool:
         """Whether the joint factor is 0 or one constant, so that its envelope needs no margin."""

@@ -76,18 +76,27 @@ def lower(expr: Expr, code: Arithmetic, memo: dict[Expr, Any] | None = None) -> 
 
 
 class Code:
-    """The body of one function. `locate` gives the IR of a symbol's slot, `literal` of a number."""
+    """The body of one function, on numbers or on vectors of `width` numbers.
+
+    `locate` gives the IR of a symbol's slot, and `literal` that of a number.
+    """
 
     def __init__(
-        self, locate: Callable[[Expr], str], literal: Callable[[float], str], block: str = "entry"
+        self,
+        locate: Callable[[Expr], str],
+        literal: Callable[[float], str],
+        block: str = "entry",
+        width: int = 1,
     ) -> None:
+        self._width = width
+        self._real, self._bit = (t if width == 1 else f"<{width} x {t}>" for t in ("double", "i1"))
         self.lines: list[str] = []
         self._locate, self._literal = locate, literal
         self._known: dict[Any, str] = {}
         self._truths: dict[str, str] = {}
         self._block = block
-        self.spare_slots: Callable[[int], int] | None = None
-        """If set, gives slots in which a power remembers recent arguments and values."""
+        self.powers: int | None = None
+        """If set: how much of `%powers` is taken, where each power remembers its recent values."""
         self.engine_call: Callable[[str, Expr], tuple[str, str]]
         """Gives the address of an engine function, and the number that its first argument names."""
 
@@ -100,12 +109,19 @@ class Code:
     def pointer(self, slot: int | str, base: str = "%x") -> str:
         return self.emit(f"getelementptr double, ptr {base}, i64 {slot}")
 
-    def load(self, slot: int | str, offset: int = 0, repeat: bool = False) -> str:
-        pointer = self.pointer(offset, self.pointer(slot)) if offset else self.pointer(slot)
-        return self.emit(f"load double, ptr {pointer}", repeat)
+    def _spread(self, value: str, kind: str = "double") -> str:
+        return value if self._width == 1 or value[0] == "%" else f"splat ({kind} {value})"
+
+    def _typed(self, value: str) -> str:
+        return f"{self._real} {self._spread(value)}"
+
+    def load(self, slot: int | str, offset: int = 0, repeat: bool = False, base: str = "%x") -> str:
+        pointer = self.pointer(slot, base)
+        pointer = self.pointer(offset, pointer) if offset else pointer
+        return self.emit(f"load {self._real}, ptr {pointer}, align 8", repeat)
 
     def store(self, value: str, slot: int, base: str = "%x") -> None:
-        self.lines.append(f"store double {value}, ptr {self.pointer(slot, base)}")
+        self.lines.append(f"store {self._typed(value)}, ptr {self.pointer(slot, base)}, align 8")
 
     def leaf(self, node: Expr, offset: int = 0) -> str:
         if isinstance(node, float):
@@ -120,10 +136,10 @@ class Code:
         return self._known[node, offset]
 
     def compare(self, predicate: str, a: str, b: str) -> str:
-        return self.emit(f"fcmp {predicate} double {a}, {b}")
+        return self.emit(f"fcmp {predicate} {self._typed(a)}, {self._spread(b)}")
 
     def logic(self, name: str, a: str, b: str) -> str:
-        return self.emit(f"{name} i1 {a}, {b}")
+        return self.emit(f"{name} {self._bit} {a}, {self._spread(b, 'i1')}")
 
     def truth(self, value: str) -> str:
         return self._truths.get(value) or self.compare("une", value, "0.0")
@@ -134,15 +150,29 @@ class Code:
         return value
 
     def select(self, truth: str, a: str, b: str) -> str:
-        return a if a == b else self.emit(f"select i1 {truth}, double {a}, double {b}")
+        choice = f"select {self._bit} {truth}, {self._typed(a)}, {self._typed(b)}"
+        return a if a == b else self.emit(choice)
 
     def call(self, function: str, *args: str) -> str:
-        return self.emit(f"call double @{function}({', '.join(f'double {a}' for a in args)})")
+        typed = [*map(self._typed, args)]
+        if function in _INTRINSICS:
+            kind = "f64" if self._width == 1 else f"v{self._width}f64"
+            function = f"llvm.{_INTRINSICS[function]}.{kind}"
+        elif self._width > 1:  # the C library goes lane by lane
+            result = "poison"
+            for lane in range(self._width):
+                each = (self.emit(f"extractelement {value}, i32 {lane}") for value in typed)
+                value = self.emit(f"call double @{function}(double {', double '.join(each)})")
+                result = self.emit(
+                    f"insertelement {self._real} {result}, double {value}, i32 {lane}"
+                )
+            return result
+        return self.emit(f"call {self._real} @{function}({', '.join(typed)})")
 
     def call_engine(self, name: str, named: Expr, *args: str) -> str:
         address, index = self.engine_call(name, named)
         rest = ", ".join(f"double {a}" for a in args)
-        return self.emit(f"call double {address}(ptr %s, i64 {index}, {rest})", repeat=True)
+        return self.emit(f"call double {address}(ptr %core, i64 {index}, {rest})", repeat=True)
 
     def whole_power(self, base: str, exponent: int) -> str:
         if exponent == 1:
@@ -159,20 +189,17 @@ class Code:
         value = slow()
         self.lines += [f"br label %{label}.end", f"{label}.end:"]
         last, self._known, self._block = self._block, known, f"{label}.end"
-        return self.emit(f"phi double [{quick}, %{before}], [{value}, %{last}]")
+        return self.emit(f"phi {self._real} [{quick}, %{before}], [{value}, %{last}]")
 
     def _remembered_power(self, base: str, exponent: str) -> str:
-        if self.spare_slots is None:
+        if self.powers is None:
             return self.call("pow", base, exponent)
         # The base is a count in some unit, which keeps coming back to the same few values.
         bits = self.emit(f"bitcast double {base} to i64")
         cell = self.emit(f"lshr i64 {self.emit(f'mul i64 {bits}, {_MIXER}')}, {64 - _CELL_BITS}")
-        start = self.pointer(
-            self.emit(f"mul i64 {cell}, 3"), self.pointer(self.spare_slots(3 << _CELL_BITS))
-        )
-        *arguments, held = (
-            self.emit(f"load double, ptr {self.pointer(n, start)}") for n in range(3)
-        )
+        start = self.pointer(self.emit(f"mul i64 {cell}, 3"), self.pointer(self.powers, "%powers"))
+        self.powers += 3 << _CELL_BITS
+        *arguments, held = (self.load(n, base=start) for n in range(3))
 
         def compute() -> str:
             value = self.call("pow", base, exponent)
@@ -186,21 +213,25 @@ class Code:
         used = self.logic("or", self.truth(held), self.truth(exponent))  # cells start as zeros
         return self._branch(self.logic("and", self.logic("and", *same), used), held, compute)
 
-    def _quick_power(self, base: str, exponent: str) -> tuple[str, str]:
-        """The power if the exponent is 2 or 4, as most Hill coefficients are, and whether so."""
+    def _power(self, base: str, exponent: str) -> str:
+        """Most Hill coefficients are 2 or 4, which need no call."""
         two, four = (self.compare("oeq", exponent, n) for n in ("2.0", "4.0"))
         quick = self.select(two, self.whole_power(base, 2), self.whole_power(base, 4))
-        return quick, self.logic("or", two, four)
-
-    def _power(self, base: str, exponent: str) -> str:
-        quick, is_quick = self._quick_power(base, exponent)
-        return self._branch(is_quick, quick, lambda: self._remembered_power(base, exponent))
+        is_quick = self.logic("or", two, four)
+        if self._width == 1:
+            return self._branch(is_quick, quick, lambda: self._remembered_power(base, exponent))
+        in_all = f"call i1 @llvm.vector.reduce.and.v{self._width}i1({self._bit} {is_quick})"
+        return self._branch(
+            self.emit(in_all),
+            quick,
+            lambda: self.select(is_quick, quick, self.call("pow", base, exponent)),
+        )
 
     def apply(self, name: str, *args: Any) -> str:
         if name in ("add", "sub", "mul", "div"):
-            return self.emit(f"f{name} double {args[0]}, {args[1]}")
+            return self.emit(f"f{name} {self._typed(args[0])}, {self._spread(args[1])}")
         if name == "neg":
-            return self.emit(f"fneg double {args[0]}")
+            return self.emit(f"fneg {self._typed(args[0])}")
         if name in _PREDICATES:
             return self.as_value(self.compare(_PREDICATES[name], *args))
         if name in ("and", "or", "xor"):
@@ -213,4 +244,4 @@ class Code:
             return self._power(*args)
         if name in ("past", "draw"):
             return self.call_engine(name, *args)
-        return self.call(f"llvm.{_INTRINSICS[name]}.f64" if name in _INTRINSICS else name, *args)
+        return self.call(name, *args)

@@ -4,16 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..engine import layout
-from ..engine.layout import Column, State
+from ..engine.output import STATISTICS, Column, Output
 from ..errors import UnknownName, suggest
 from ..formula import Expr
 from ..native import Table
-from .module import Module
+from .individuals import column_of
+from .module import Module, Plan
 from .program import Program
-from .ways import Plan, column_of
 
-_STATISTICS = {name: getattr(layout, name.upper()) for name in ("mean", "std", "min", "max", "sum")}
+_STATISTICS = {name: code for code, name in enumerate(STATISTICS) if code}
 _STATISTIC = re.compile(r"(\w+)\(\s*(\w+)\.(\w+)\s*\)")
 
 
@@ -62,5 +61,5 @@ def compile_values(program: Program, formulas: Sequence[Expr]) -> Columns:
 
 def _columns(module: Module, plans: list[Plan], names: Sequence[str]) -> Columns:
     module.compile()
-    table = module.make(State.__annotations__["columns"], plans)
+    table = module.make(Output.__annotations__["columns"], plans)
     return Columns(tuple(names), table, any("pool" in plan for plan in plans), module)

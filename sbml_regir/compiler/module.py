@@ -11,18 +11,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engine import draws
-from ..engine.continuous import past as history
-from ..engine.layout import LOW, Formula
-from ..formula import Expr
-from ..native import Struct, Table, library
+from ..engine.continuous import past
+from ..engine.core import LOW, Formula
+from ..formula import Expr, draw_name
+from ..native import Vector, library
 from ..native.llvm import MachineCode
-from ..native.structs import Arena
+from ..native.structs import Arena, is_ref
 from .choice import chooser
 from .code import DECLARATIONS, Code, constant, lower
 from .ranges import RangeCode
 from .slots import RANGED, Slots, Varies
 
-_ENGINE = {"past": history.past, "past_range": history.past_range, "draw": draws.draw}
+Plan = dict[str, Any]
+"""The fields of an engine struct, before `Module.make`."""
+
+_ENGINE = {"past": past.past, "past_range": past.past_range, "draw": draws.draw}
 _machine_code = functools.lru_cache(maxsize=32)(MachineCode)
 
 
@@ -68,7 +71,8 @@ class Module:
             return code.emit(f"load {kind}, ptr {code.pointer(len(operands) - 1, '%operands')}")
 
         def engine_call(name: str, named: Expr) -> tuple[str, str]:
-            index = int(named) % len(draws.KINDS) if name == "draw" else self._slots.history(named)
+            is_draw = name == "draw"
+            index = draws.KINDS.index(draw_name(named)) if is_draw else self._slots.history(named)
             return operand(library.address(_ENGINE[name]), "ptr"), operand(index)
 
         code = Code(
@@ -84,11 +88,14 @@ class Module:
         body = "\n".join([*code.lines, f"ret double {result}"])
         return Pending(self._functions.setdefault(body, f"f{len(self._functions)}"), operands)
 
-    def add_choose(self, rates: Sequence[Expr], kept: Mapping[int, Expr]) -> None:
-        """Functions that pick a channel without a branch: one that first computes all rates, and
-        stores the `kept` formulas in their slots, and one that takes the rates as they stand."""
+    def add_choose(self, rates: Sequence[Expr], kept: Mapping[int, Expr]) -> int:
+        """Functions that pick a channel without a branch. Returns the size of their `%powers`.
+
+        One first computes all rates, and stores the `kept` formulas in their slots. The other
+        takes the rates as they stand.
+        """
         code = Code(lambda symbol: str(self._slots.of(symbol)), constant)
-        code.spare_slots = self._slots.spare
+        code.powers = 0
         memo: dict[Expr, Any] = {}
         values = [lower(rate, code, memo) for rate in rates]
         for slot, expr in kept.items():
@@ -97,18 +104,20 @@ class Module:
             code.store(value, index, "%rate")
         self._choosers["choose"] = chooser(code, values)
         if kept:
-            code = Code(str, constant)
-            pointers = (code.pointer(index, "%rate") for index in range(len(rates)))
-            values = [code.emit(f"load double, ptr {pointer}") for pointer in pointers]
-            self._choosers["choose_again"] = chooser(code, values)
+            again = Code(str, constant)
+            values = [again.load(index, base="%rate") for index in range(len(rates))]
+            self._choosers["choose_again"] = chooser(again, values)
+        return code.powers
 
     def compile(self) -> None:
+        arguments = "ptr %x, ptr %operands, ptr %core"
         functions = [
-            f"define double @{name}(ptr %x, ptr %operands, ptr %s) nounwind {{\nentry:\n{body}\n}}"
+            f"define double @{name}({arguments}) nounwind {{\nentry:\n{body}\n}}"
             for body, name in self._functions.items()
         ]
+        arguments = "ptr noalias %x, ptr noalias %rate, ptr noalias %powers, double %share"
         functions += [
-            f"define i64 @{name}(ptr noalias %x, ptr noalias %rate, double %share) nounwind {body}"
+            f"define i64 @{name}({arguments}) nounwind {body}"
             for name, body in self._choosers.items()
         ]
         self._code = _machine_code("\n".join([DECLARATIONS, *functions]))
@@ -116,17 +125,24 @@ class Module:
         self.choosers = {name: self._address(name) for name in self._choosers}
 
     def make(self, kind: Any, plan: Any) -> Any:
-        """A struct from a dict of fields, or a table from a list; they live as long as this."""
+        """A struct from a dict of fields, or a table from a list; they live as long as this.
+
+        The caller releases the vectors among them.
+        """
         if isinstance(plan, Pending):
             if plan not in self._formulas:
                 operands = self._arena.table(int, plan.operands).data
                 self._formulas[plan] = Formula(code=self._address(plan.function), operands=operands)
             return self._formulas[plan]
         if isinstance(plan, list):
-            assert issubclass(kind, Table)
-            return self._arena.table(kind.item, [self.make(kind.item, item) for item in plan])
+            items = [self.make(kind.item, item) for item in plan]
+            if not issubclass(kind, Vector):
+                return self._arena.table(kind.item, items)
+            (vector := kind()).assign(items)
+            return vector
+        if is_ref(kind):
+            return kind(self._arena.table(kind.item, [self.make(kind.item, plan)]).data)
         if isinstance(plan, dict):
-            assert issubclass(kind, Struct)
             kinds = kind.__annotations__
             given = {name: value for name, value in plan.items() if value not in (None, [])}
             return kind(**{name: self.make(kinds[name], value) for name, value in given.items()})

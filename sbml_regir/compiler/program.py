@@ -3,32 +3,28 @@
 import copy
 import functools
 import math
+import weakref
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import Symbol
 
 from .. import formula
 from ..distributions import new_shape
-from ..engine import layout
+from ..engine.clocks.carriers import ClockSpec
+from ..engine.core import SINK_COUNT, SINKS
 from ..engine.delays import OPTIONS
-from ..engine.layout import FIRST_PROPERTY, SINK_COUNT, SINKS, State
+from ..engine.loop.state import State
 from ..errors import UnknownName, suggest
-from ..formula import ZERO, Expr, is_op, number, op
-from ..network import Event, Network, Species
-from .channels import (
-    ChannelPlan,
-    ChannelPlanner,
-    change_fields,
-    individual_fields,
-    reads_met,
-    touched,
-)
-from .module import Module
+from ..formula import ZERO, Expr, as_expr, is_op, number, op
+from ..native.structs import release
+from ..network import Event, Network
+from .channels import ChannelPlan, ChannelPlanner
+from .individuals import IndividualPlanner
+from .module import Module, Plan
 from .slots import Slots, Varies
-from .ways import Plan, Way, column_of, for_newborn, newborn_column
+from .ways import Direction
 
 _SMALL = 48, 260
 """Up to this many channels and operations, recomputing every rate beats following dependencies."""
@@ -41,7 +37,7 @@ class ChannelInfo:
     direction: str
     clock: int
     """-1 for a plain channel."""
-    parts: tuple[str, ...]
+    roles: tuple[str, ...]
 
 
 @dataclass
@@ -49,21 +45,24 @@ class Program:
     network: Network
     slots: Slots
     template: State
-    """The tables that all runs share."""
-    parts: dict[str, list[Any]]
-    """The structs that each run copies, by their field in `State`."""
+    """What each run is a copy of. Its specs are the tables that all runs share."""
     channels: list[ChannelInfo]
     rates: list[Expr]
     """Of the channels that are drawn, which come first."""
     pools: list[str]
     counted: list[str]
-    participants: int
-    """The most that any channel has."""
     module: Module
+
+    def __post_init__(self) -> None:
+        weakref.finalize(self, release, self.template).atexit = False
 
     @functools.cached_property
     def names(self) -> dict[int, str]:
         return {self.slots.named(name): name for name in self.network.initial}
+
+    @functools.cached_property
+    def clocks(self) -> list[ClockSpec]:
+        return [clock.carriers.spec for clock in self.template.clocks.all]
 
     def pool_of(self, species: str) -> int:
         if species in self.pools:
@@ -75,11 +74,6 @@ class Program:
             )
         hint = suggest(str(species), self.network.species)
         raise UnknownName(f"The model has no species '{species}'. {hint}")
-
-
-def _changed_species(network: Network) -> set[str]:
-    ways = (Way(network, reaction) for reaction in network.reactions)
-    return {name for way in ways for name, _ in way.all_changes()}
 
 
 class _Dependents:
@@ -98,16 +92,13 @@ class _Dependents:
 class _Compiler:
     def __init__(self, network: Network) -> None:
         self.network = network
-        changed = _changed_species(network)
+        directions = (Direction(network, reaction) for reaction in network.reactions)
+        changed = {name for each in directions for name, _ in each.all_changes()}
         self.slots = slots = Slots(network, changed)
         self.module = Module(slots)
-        pooled = [species for species in network.species.values() if species.has_individuals]
-        self.pools = {species.id: index for index, species in enumerate(pooled)}
+        self.individuals = IndividualPlanner(network, slots, self.module)
+        self.pools = self.individuals.pools
         self.counted = [name for name in network.species if name in changed or name in self.pools]
-        self.row_width = FIRST_PROPERTY + max((len(s.properties) for s in pooled), default=0)
-        self.newborn = slots.spare(self.row_width)
-        for column in range(self.row_width):
-            slots.alias(newborn_column(column), self.newborn + column)
         self.planner = ChannelPlanner(network, slots)
         self.clocks = self.planner.clocks
         self.flows = {Symbol(name): rate for name, rate in network.rate_rules.items()}
@@ -115,10 +106,10 @@ class _Compiler:
         self.flows = {y: slots.with_switches(f, Varies.TIME, True) for y, f in self.flows.items()}
         self.triggers = [self._trigger(event) for event in network.events]
         self.delays: list[Plan] = []
-        self.meetings: dict[str, Plan] = {}
+        self.shapes: list[object] = []
         self.small = self._is_small()
         for clock in self.clocks if self.small else ():
-            self.planner.timing.fold(clock)
+            self.planner.timing.mark_plain(clock)
 
     def _trigger(self, event: Event) -> Expr:
         trigger = self.slots.with_switches(event.trigger, Varies.IN_RUN)
@@ -155,7 +146,7 @@ class _Compiler:
             slots.read_by(clock.pace, clock.joint, *timing.stored(clock)) for clock in self.clocks
         )
         self._by_pool = _Dependents(
-            [self.pools[name] for name, _ in clock.way.parts] for clock in self.clocks
+            [self.pools[name] for name, _ in clock.direction.roles] for clock in self.clocks
         )
 
     def _rate(self, index: int) -> Plan:
@@ -166,97 +157,105 @@ class _Compiler:
         }
 
     def _delay(self, channel: ChannelPlan) -> int:
-        delay = channel.way.reaction.delay
-        if not (delay and channel.completion):
+        delay, end = channel.direction.reaction.delay, channel.completion
+        if not (delay and end):
             return -1
+        needs = delay.late[0] if delay.late else {}
+        self.shapes.append(new_shape(delay.waiting.distribution, delay.waiting.option))
         self.delays.append(
             {
-                "shape": new_shape(delay.waiting.distribution, delay.waiting.option),
                 "options": [self.module.value(value) for value in delay.waiting.values],
                 "mean": self.module.value(delay.mean),
-                "completion": channel.completion.index,
+                "channel": channel.index,
+                "completion": end.index,
+                "held": end.delivers * len(end.direction.outputs) * self.individuals.width,
+                "needs": [
+                    {"slot": self.slots.named(name), "amount": amount}
+                    for name, amount in needs.items()
+                    if not self.network.species[name].fixed
+                ],
             }
         )
         return len(self.delays) - 1
 
-    def _meetings(self, channel: ChannelPlan) -> int:
-        if not reads_met(channel):
-            return -1
-        reaction = channel.way.reaction
-        first, second = map(channel.way.parts.index, reaction.involved[:2])
-        self.meetings[reaction.id] = {"first": first, "second": second}
-        return [*self.meetings].index(reaction.id)
+    def _changes(self, channel: ChannelPlan) -> Plan:
+        changes = channel.changes
+        computed = not all(isinstance(change, float) for change in changes.values())
+        return {
+            "all": [
+                {"slot": self.slots.named(name), "amount": 0.0 if computed else change}
+                for name, change in changes.items()
+            ],
+            "amounts": [self.module.value(as_expr(c)) for c in changes.values() if computed],
+            "fractional": any(map(self.planner.is_fractional, changes)),
+        }
 
     def _channel(self, channel: ChannelPlan) -> Plan:
+        direction, individuals = channel.direction, self.individuals
         changed = [self.slots.named(name) for name in channel.changes]
         clocks = {*self._by_count.of(changed), *(clock.index for clock in channel.clocks)}
-        clocks.update(self._by_pool.of(self.pools[name] for name in touched(channel)))
-        # A clock's bound may read its partner's tree, so partners are brought up to date first.
-        order = sorted(clocks, key=lambda index: (self.clocks[index].rings, index))
-        extras = individual_fields(channel, self.slots, self.module, self.pools) | {
-            "clocks": order,
-            "triggers": self._triggers.of(changed),
-            "histories": self._histories.of(changed),
-            "reopens": not self._smooth_inputs.isdisjoint(changed),
-            "fractional": any(map(self.planner.is_fractional, channel.changes)),
-        }
-        numbers = {"delay": self._delay(channel), "meetings": self._meetings(channel)}
-        return change_fields(channel, self.slots, self.module) | {
+        clocks.update(self._by_pool.of(self.pools[name] for name in channel.touched()))
+        who = {"roles": [], "meetings": -1}
+        if not channel.delivers:
+            who = individuals.participants(direction, channel.formulas())
+        plan: Plan = {
+            "changes": self._changes(channel),
             "rates": [self._rate(index) for index in self._rates.of(changed)],
-            "simple": not any(extras.values()) and max(numbers.values()) < 0,
-            "light": self._is_light(channel, extras, numbers),
             "clock": channel.clock.index if channel.clock else -1,
             "backward": channel.backward.index if channel.backward else -1,
-            "carried": channel.carried,
-            **extras,
-            **numbers,
+            # A clock's bound may read its partner's tree, so partners are brought up to date first.
+            "clocks": sorted(clocks, key=lambda index: (self.clocks[index].rings, index)),
+            "triggers": self._triggers.of(changed),
+            "histories": self._histories.of(changed),
+            "ends_window": not self._smooth_inputs.isdisjoint(changed),
+            "participants": who,
+            "products": [
+                individuals.product(direction, o, channel.delivers) for o in direction.outputs
+            ],
+            "delay": self._delay(channel),
+            "delivers": channel.delivers,
         }
+        plan["waits"], plan["restarts"] = channel.waits()
+        further = plan["triggers"] or plan["histories"] or plan["ends_window"]
+        if not (further or plan["changes"]["fractional"] or plan["delay"] >= 0):
+            plan["counts_only"] = not (clocks or who["roles"] or plan["products"])
+            plain = all(self.clocks[index].pace_slot for index in clocks)
+            unread = not who.get("reads") and who["meetings"] == -1
+            plan["ages_only"] = self.small and plain and unread and self._moves_bare(channel)
+        return plan
 
-    def _is_light(self, channel: ChannelPlan, extras: Plan, numbers: Plan) -> bool:
-        way, clock = channel.way, channel.clock
-        moved = [*way.parts, *(output.who for output in way.outputs)]
-        allowed = ("clocks", "parts", "products", "waits", "restarts")
+    def _moves_bare(self, channel: ChannelPlan) -> bool:
+        """Whether it takes one individual at most, and all that it moves have only an age."""
+        direction, clock = channel.direction, channel.clock
+        roles, outputs = direction.roles, direction.outputs
+        moved = [*roles, *(output.who for output in outputs)]
         return (
-            self.small
-            and max(numbers.values()) < 0
-            and not any(value for name, value in extras.items() if name not in allowed)
-            and all(self.clocks[index].folded for index in extras["clocks"])
-            and not any(self.network.species[name].properties for name, _ in moved)
-            and not any(output.identity for output in way.outputs)
-            and not way.optional
-            and (
-                way.parts == [clock.carrier] * bool(clock.carrier) if clock else len(way.parts) < 2
-            )
+            not any(self.network.species[name].properties for name, _ in moved)
+            and not (direction.optional or any(output.identity for output in outputs))
+            and (roles == [clock.carrier] * bool(clock.carrier) if clock else len(roles) < 2)
         )
 
     def _channels(self) -> list[Plan]:
         self._index_dependencies()
         plans = [self._channel(channel) for channel in self.planner.channels]
-        simple = [
-            plan for plan in plans[: len(self.planner.rates)] if plan["simple"] or plan["light"]
+        inner = [
+            plan["changes"]["all"]
+            for plan in plans[: len(self.planner.rates)]
+            if plan.get("counts_only") or plan.get("ages_only")
         ]
-        width = min(max((len(plan["changes"]) for plan in simple), default=0), SINK_COUNT)
-        for plan in simple:  # equal lengths make the loop over changes predictable
-            plan["changes"] += [{"slot": SINKS + n} for n in range(width - len(plan["changes"]))]
+        width = min(max(map(len, inner), default=0), SINK_COUNT)
+        for changes in inner:  # equal lengths make the loop over changes predictable
+            changes += [{"slot": SINKS + n} for n in range(width - len(changes))]
         return plans
 
-    def _pool(self, species: Species) -> Plan:
-        def value(expr: Expr | None) -> Any:
-            return None if expr is None else self.module.value(for_newborn(species, expr))
-
+    def _pools(self) -> list[Plan]:
         bounded = [e for c in self.clocks for e in (c.pace, c.joint, c.prefer) if e is not None]
-        return {
-            "slot": self.slots.named(species.id),
-            "width": FIRST_PROPERTY + len(species.properties),
-            "clocks": [c.index for c in self.clocks if c.carrier and c.carrier[0] == species.id],
-            "defaults": [
-                {"column": column_of(species, name), "value": value(default)}
-                for name, default in species.properties.items()
-            ],
-            "age": value(species.age),
-            "stationary": species.stationary,
-            "ranged": any(trait.species == species.id for trait in formula.traits(*bounded)),
-        }
+        ranged = {trait.species for trait in formula.traits(*bounded)}
+        carried = _Dependents([self.pools[c.carrier[0]]] if c.carrier else [] for c in self.clocks)
+        return [
+            {"spec": self.individuals.pool(name, carried.of([index]), name in ranged)}
+            for name, index in self.pools.items()
+        ]
 
     def _event(self, event: Event, trigger: Expr) -> Plan:
         value = self.module.value
@@ -282,77 +281,90 @@ class _Compiler:
     def _assignments(self, pairs: Iterable[tuple[Expr, Expr]]) -> list[Plan]:
         return [{"slot": self.slots.of(y), "value": self.module.value(f)} for y, f in pairs]
 
-    def _continuous(self) -> Plan:
+    def _continuous(self, reach: Expr) -> Plan:
         slots, module = self.slots, self.module
         smooth = [c.index for c in self.clocks if self.planner.timing.is_continuous(c)]
-        driven = [_may_pulse(slots, rate) for rate in self.flows.values()]
+        switches = [
+            {"slot": slots.of(symbol), "formula": module.bounded(expr)}
+            for expr, symbol in slots.switches.items()
+        ]
+        needed = bool(smooth or self.flows or switches)
+        ranges = [module.range(f) if _may_pulse(slots, f) else None for f in self.flows.values()]
+        flow_of = {symbol: index for index, symbol in enumerate(self.flows)}
+        histories = [
+            {"slot": slots.of(y), "flow": flow_of.get(y, -1), "reach": module.value(reach)}
+            for y in slots.histories
+        ]
         return {
-            "continuous": bool(smooth or self.flows or slots.switches),
-            "smooth_clocks": smooth,
-            "flows": self._assignments(self.flows.items()),
-            "driven": [
-                module.range(rate) if watched else None
-                for rate, watched in zip(self.flows.values(), driven, strict=True)
-            ],
-            "switches": [
-                {"slot": slots.of(symbol), "formula": module.bounded(expr)}
-                for expr, symbol in slots.switches.items()
-            ],
+            "core": {"histories": histories},
+            "window": {"spec": {"needed": needed, "clocks": smooth, "switches": switches}},
+            "flows": {"spec": {"rules": self._assignments(self.flows.items()), "ranges": ranges}},
+        }
+
+    def _state(self) -> Plan:
+        network, module, planner, width = (
+            self.network,
+            self.module,
+            self.planner,
+            self.individuals.width,
+        )
+        reach = self._look_back()
+        channels = self._channels()
+        clocks = [
+            planner.timing.fields(
+                clock, module, self.pools, channels[clock.channel]["participants"]
+            )
+            for clock in self.clocks
+        ]
+        first_row = OPTIONS + max((len(delay["options"]) for delay in self.delays), default=0)
+        held = max((delay["held"] for delay in self.delays), default=0)
+        events = list(map(self._event, network.events, self.triggers))
+        assigned = max((len(event.assignments) for event in network.events), default=0)
+        return self._continuous(reach) | {
+            "spec": {
+                "channels": channels,
+                "initial": self._assignments((Symbol(y), f) for y, f in network.initial.items()),
+                "derived": self._assignments((y, f) for f, y in self.slots.derived.items()),
+                "tested_early": next(
+                    (c.index for c in self.clocks if c.pace_slot and c.has_memory), -1
+                ),
+            },
+            "counts": {
+                "counted": self._assignments(
+                    (Symbol(n), planner.stays_whole(n)) for n in self.counted
+                )
+            },
+            "clocks": {"all": clocks},
+            "individuals": {
+                "pools": self._pools(),
+                "meetings": [{}] * len(self.individuals.meetings),
+            },
+            "newborns": {"slot": self.individuals.slot, "width": width},
+            "delays": {
+                "spec": {"all": self.delays, "first_row": first_row, "width": first_row + held},
+                "shapes": self.shapes,
+            },
+            "events": {"spec": {"all": events, "width": 2 + assigned}},
         }
 
     def program(self) -> Program:
-        network, slots, module, planner = self.network, self.slots, self.module, self.planner
-        memory = self._look_back()
-        channels = self._channels()
-        assigned = max((len(event.assignments) for event in network.events), default=0)
-        held = [len(c.way.outputs) for c in planner.channels if c.carried]
-        cargo_rows = OPTIONS + max((len(delay["options"]) for delay in self.delays), default=0)
-        shared = self._continuous() | {
-            "channels": channels,
-            "rates": [] if self.small else [self._rate(n) for n in range(len(planner.rates))],
-            "initial": self._assignments((Symbol(y), f) for y, f in network.initial.items()),
-            "derived": self._assignments((y, f) for f, y in slots.derived.items()),
-            "counted": [slots.named(name) for name in self.counted],
-            "whole": self._assignments((Symbol(n), planner.stays_whole(n)) for n in self.counted),
-            "memory": module.value(memory),
-            "foreseen": next((c.index for c in self.clocks if c.folded and c.has_memory), -1),
-            "newborn": self.newborn,
-            "row_width": self.row_width,
-            "cargo_rows": cargo_rows,
-            "cargo_width": cargo_rows + self.row_width * max(held, default=0),
-            "pending_width": 2 + assigned,
-        }
-        flow_of = {symbol: index for index, symbol in enumerate(self.flows)}
-        parts = {
-            "clocks": [planner.timing.fields(clock, module, self.pools) for clock in self.clocks],
-            "pools": [self._pool(network.species[name]) for name in self.pools],
-            "events": list(map(self._event, network.events, self.triggers)),
-            "delays": self.delays,
-            "meetings": list(self.meetings.values()),
-            "histories": [
-                {"slot": slots.of(y), "flow": flow_of.get(y, -1)} for y in slots.histories
-            ],
-        }
+        module, planner, plan = self.module, self.planner, self._state()
         if self.small:
-            paces = {c.folded: c.pace for c in self.clocks if c.folded}
-            module.add_choose(
-                [c.clock.full_rate() if c.clock else c.rate for c in planner.drawn], paces
-            )
+            rates = [c.clock.full_rate() if c.clock else c.rate for c in planner.drawn]
+            paces = {c.pace_slot: c.pace for c in self.clocks if c.pace_slot}
+            direct: Plan = {"powers": module.add_choose(rates, paces)}
+        else:
+            direct = {"rates": [self._rate(n) for n in range(len(planner.rates))]}
         module.compile()
-        slots.seal()
-        kinds = layout.State.__annotations__
-        return Program(
-            network,
-            slots,
-            module.make(State, shared | module.choosers),
-            {name: [module.make(kinds[name].item, p) for p in of] for name, of in parts.items()},
-            [_describe(channel) for channel in planner.channels],
-            planner.rates,
-            list(self.pools),
-            self.counted,
-            max((len(channel.way.parts) for channel in planner.channels), default=0),
-            module,
-        )
+        self.slots.seal()
+        state = module.make(State, plan | {"direct": {"spec": direct | module.choosers}})
+        channels = [_describe(channel) for channel in planner.channels]
+        state.core.x.resize(self.slots.size)
+        state.direct.rates.resize(len(planner.rates))
+        state.firings.resize(len(channels))
+        state.individuals.picks.resize(max((len(channel.roles) for channel in channels), default=0))
+        names = list(self.pools), self.counted
+        return Program(self.network, self.slots, state, channels, planner.rates, *names, module)
 
 
 def _may_pulse(slots: Slots, rate: Expr) -> bool:
@@ -365,8 +377,8 @@ def _may_pulse(slots: Slots, rate: Expr) -> bool:
 
 def _describe(channel: ChannelPlan) -> ChannelInfo:
     clock = channel.clock.index if channel.clock else -1
-    parts = tuple(name for name, _ in channel.way.parts)
-    return ChannelInfo(channel.way.reaction.id, channel.direction, clock, parts)
+    roles = tuple(name for name, _ in channel.direction.roles)
+    return ChannelInfo(channel.direction.reaction.id, channel.kind, clock, roles)
 
 
 def compile_network(network: Network) -> Program:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..engine.layout import LOW
+from ..engine.core import LOW
 from ..formula import Expr
 from .code import Code, constant
 

@@ -5,7 +5,7 @@ from enum import IntFlag
 from sympy import Add, Mul, Symbol
 
 from .. import formula
-from ..engine import layout
+from ..engine import core
 from ..formula import STEPS, Expr, Op, as_trait, fold, is_op, rebuilt
 from ..network import Network
 
@@ -31,9 +31,9 @@ RANGED = Varies.SMOOTHLY | Varies.INDIVIDUAL
 class Slots:
     def __init__(self, network: Network, changed: set[str]) -> None:
         """`changed` are the species whose counts reactions change."""
-        self.size, self._sealed = layout.FIRST_FREE, False
-        self._index = {formula.TIME: layout.TIME, formula.MET: layout.MET}
-        self._index[formula.START] = layout.START
+        self.size, self._sealed = core.FIRST_FREE, False
+        self._index = {formula.TIME: core.TIME, formula.MET: core.MET}
+        self._index[formula.START] = core.START
         self._varies = {formula.TIME: Varies.TIME, formula.MET: Varies.INDIVIDUAL}
         self._simplified: dict[tuple[Expr, bool], Expr] = {}
         self.derived: dict[Expr, Expr] = {}

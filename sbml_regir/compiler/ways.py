@@ -1,34 +1,12 @@
 """One direction of a reaction: which counts change, who takes part, and who comes out."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import Symbol
 
-from ..engine.layout import BIRTH, FIRST_PROPERTY, ID
 from ..errors import ModelError
-from ..formula import ZERO, Expr, all_of, as_expr, newborn, nodes, op, substitute, symbols, when
-from ..network import Individual, Network, Reaction, Species, Stoichiometry
-
-Plan = dict[str, Any]
-"""The fields of an engine struct, before `Module.make`."""
-
-
-def column_of(species: Species, name: str) -> int:
-    built_in = {"#id": ID, "#birth": BIRTH}
-    return (
-        built_in[name] if name in built_in else FIRST_PROPERTY + [*species.properties].index(name)
-    )
-
-
-def newborn_column(column: int) -> Expr:
-    return newborn(str(column))
-
-
-def for_newborn(species: Species, expr: Expr) -> Expr:
-    """The formula, reading the individual being made by column rather than by name."""
-    names = ("#id", *species.properties)
-    return substitute(expr, {newborn(n): newborn_column(column_of(species, n)) for n in names})
+from ..formula import ZERO, Expr, all_of, as_expr, nodes, op, symbols, when
+from ..network import Individual, Network, Reaction, Stoichiometry
 
 
 def reversed_reaction(reaction: Reaction) -> Reaction:
@@ -67,7 +45,7 @@ class Output:
     in_place: bool
 
 
-class Way:
+class Direction:
     def __init__(self, network: Network, reaction: Reaction) -> None:
         self.network, self.reaction = network, reaction
         self.changes = net_changes(network, reaction.reactants, reaction.products)
@@ -79,10 +57,12 @@ class Way:
             self.changes = net_changes(network, self._held(reaction.reactants), {})
         self._find_individuals()
 
-    def late(self) -> "Way":
+    def late(self) -> "Direction":
         """The changes of an `after` statement, as a reaction of their own."""
         assert self.reaction.delay and self.reaction.delay.late
-        return Way(self.network, Reaction(self.reaction.id, *self.reaction.delay.late, [], ZERO))
+        return Direction(
+            self.network, Reaction(self.reaction.id, *self.reaction.delay.late, [], ZERO)
+        )
 
     def all_changes(self) -> list[tuple[str, float | Expr]]:
         """Those at a firing, and those after its delay."""
@@ -156,9 +136,12 @@ class Way:
         for out in self.outputs:
             wanted += [out.identity] if out.identity else self.parents(out)
             wanted += [who for donors in self.sources(out).values() for who in donors]
-        self.parts = [who for who in inputs if who[0] in dict(wanted)]
+        self.roles = [who for who in inputs if who[0] in dict(wanted)]
         self.optional = {who for who in self._reactants if who[1] >= self._least(who[0])}
-        self.optional &= set(self.parts)
+        self.optional &= set(self.roles)
+
+    def role(self, who: Individual | None) -> int:
+        return self.roles.index(who) if who else -1
 
     def _least(self, name: str) -> float:
         """The fewest reactants of a species with individuals that it can fire with."""
@@ -215,7 +198,7 @@ class Way:
             if (change < 0 if isinstance(change, float) else name in self.reaction.reactants)
         }
         return needs | {
-            name: copy + 1.0 for name, copy in self.parts if (name, copy) not in self.optional
+            name: copy + 1.0 for name, copy in self.roles if (name, copy) not in self.optional
         }
 
     def unless_undefined(self, law: Expr) -> Expr:

@@ -1,36 +1,138 @@
-"""What every part of the loop needs: formulas, failures and the present moment."""
+"""What every part may touch: the values that formulas read, time, chance, work and failure."""
 
 import math
+from enum import IntEnum
 
 from ..distributions.base import Shape, prepare
-from ..native import Table, Vector, inline, kernel
+from ..native import Address, Struct, Table, Vector, inline, kernel
 from ..native.kernels import call, nextafter
-from .layout import LOW, TIME, Bounded, Formula, State, Status
+from ..native.random import Random
+
+# Fixed slots of the value array `x`. A slot with a range has its bounds in the next two.
+TIME, MET = 0, 3
+START = 6
+"""When the run began."""
+LOW = 7
+"""Where the range of a formula leaves its lower bound."""
+TOTAL = 8
+"""Where `choose` leaves the sum of the rates."""
+SINKS, SINK_COUNT = 9, 4
+"""Targets of changes that only pad a list to a fixed length."""
+FIRST_FREE = SINKS + SINK_COUNT
 
 SLACK = 1.0 + 1e-7
 """A rate and its bound come from different arithmetic, and may disagree by rounding."""
 
 
-@inline
-def evaluate(s: State, formula: Formula) -> float:
-    return call(formula.code, s.x.data, formula.operands, s)
+class Status(IntEnum):
+    """Why the loop came back. `failures` has the message of each one after DONE."""
+
+    RUNNING = 0
+    DONE = 1
+    BAD_RATE = 2
+    BAD_PACE = 3
+    BAD_WEIGHT = 4
+    BAD_PREFER = 5
+    BAD_OPTION = 6
+    BAD_DELAY = 7
+    BAD_STOICHIOMETRY = 8
+    BAD_COUNT = 9
+    BAD_PROPERTY = 10
+    BAD_AGE = 11
+    BAD_EVENT = 12
+    BAD_FLOW = 13
+    NO_BOUND = 14
+    ABOVE_BOUND = 15
+    TIES = 16
+    TOO_MANY_STEPS = 17
+    TOO_MANY_INDIVIDUALS = 18
+    TOO_MANY_PENDING = 19
+    TOO_LONG_CASCADE = 20
+    TOO_LARGE_RESULT = 21
+    OVERDUE = 22
+
+
+class Formula(Struct):
+    """Machine code shared by all formulas of one form, and the slots that this one reads."""
+
+    code: Address
+    operands: Address
+
+
+class Bounded(Struct):
+    value: Formula
+    range: Formula
+    """Returns an upper bound and leaves a lower one in LOW. Absent if the value is its own."""
+
+
+class Assignment(Struct):
+    slot: int
+    value: Formula
+
+
+class Change(Struct):
+    slot: int
+    amount: float
+
+
+class Limits(Struct):
+    steps: int
+    individuals: int
+    cascade: int
+    values: int
+
+
+class History(Struct):
+    """The past of one variable, which `delay(x, d)` reads. `continuous.past` keeps it."""
+
+    slot: int
+    flow: int
+    """The variable's rate rule, or -1."""
+    reach: Formula
+    """How far back a formula can look."""
+    segments: Vector[float]
+    trial_start: float
+    """Its value where the step that is being tried starts; else NaN."""
+    overshot: bool
+    """That step has asked for a value from within itself."""
+
+
+class Core(Struct):
+    x: Vector[float]
+    random: Random
+    time: float
+    horizon: float
+    """The ranges in `x`, and all bounds that come from them, hold until then."""
+    histories: Vector[History]
+    steps: int
+    pause_at: int
+    """The value of `steps` at which the loop returns. Work that is no step lowers it."""
+    limits: Limits
+    status: int
+    culprit: int
+    bad_value: float
 
 
 @inline
-def enclose(s: State, formula: Bounded) -> tuple[float, float]:
+def evaluate(core: Core, formula: Formula) -> float:
+    return call(formula.code, core.x.data, formula.operands, core)
+
+
+@inline
+def enclose(core: Core, formula: Bounded) -> tuple[float, float]:
     """Bounds on a formula over the ranges now set in `x`."""
     if formula.range.code:
-        high = evaluate(s, formula.range)
-        return s.x[LOW], high
-    value = evaluate(s, formula.value)
+        high = evaluate(core, formula.range)
+        return core.x[LOW], high
+    value = evaluate(core, formula.value)
     return value, value
 
 
 @kernel
-def fail(s: State, status: Status, culprit: int, value: float) -> None:
+def fail(core: Core, status: Status, culprit: int, value: float) -> None:
     """Stop the run. The first failure is the one reported."""
-    if s.status == 0:
-        s.status, s.culprit, s.bad_value = status.value, culprit, value
+    if core.status == 0:
+        core.status, core.culprit, core.bad_value = status.value, culprit, value
 
 
 @inline
@@ -49,46 +151,18 @@ def copy(target: Vector[float], to: int, source: Vector[float], start: int, coun
         target[to + n] = source[start + n]
 
 
-@inline
-def polynomial(values: Vector[float], at: int, theta: float) -> float:
-    inner = values[at + 2] + theta * (values[at + 3] + theta * values[at + 4])
-    return values[at] + theta * (values[at + 1] + theta * inner)
-
-
 @kernel
-def polynomial_range(values: Vector[float], at: int, a: float, b: float) -> tuple[float, float]:
-    """Bounds on a quartic between a and b: its ends, widened if its slope may change sign."""
-    c1, c2, c3, c4 = values[at + 1], values[at + 2], values[at + 3], values[at + 4]
-    d = b - a
-    slope = c1 + a * (2.0 * c2 + a * (3.0 * c3 + a * 4.0 * c4))
-    bend = abs(2.0 * c2 + a * (6.0 * c3 + a * 12.0 * c4))
-    bend += d * (abs(6.0 * c3 + a * 24.0 * c4) + d * 12.0 * abs(c4))
-    bulge = 0.0 if abs(slope) >= bend * d else bend * d * d / 8.0
-    first, last = polynomial(values, at, a), polynomial(values, at, b)
-    return min(first, last) - bulge, max(first, last) + bulge
-
-
-@inline
-def move_to(s: State, time: float) -> None:
-    """Set time and the integrated variables. It has no effect on the path."""
-    s.x[TIME] = time
-    for n in range(len(s.flows)):
-        theta = (time - s.step_start) / s.step_length
-        s.x[s.flows[n].slot] = polynomial(s.polynomials, 5 * n, theta)
-
-
-@kernel
-def set_options(s: State, shape: Shape, options: Table[Formula], channel: int) -> None:
+def set_options(core: Core, shape: Shape, options: Table[Formula], channel: int) -> None:
     """Prepare a shape from its formulas."""
     value = 0.0
     if len(options) > 1:
         shape.quantiles.resize(len(options))
         for n in range(len(options)):
-            shape.quantiles[n] = evaluate(s, options[n])
+            shape.quantiles[n] = evaluate(core, options[n])
     else:
-        value = evaluate(s, options[0]) if len(options) else 0.0
+        value = evaluate(core, options[0]) if len(options) else 0.0
         if value == shape.option and shape.end > 0.0:
             return
     if not prepare(shape, value):
         shape.end = 0.0
-        fail(s, Status.BAD_OPTION, channel, value)
+        fail(core, Status.BAD_OPTION, channel, value)

@@ -1,99 +1,122 @@
-"""Delays under way. Each has a ticket: its place in `cargo`, and its name in the heap `transit`."""
+"""Delays under way. Each has a record, whose number is its name in the queue."""
 
 import math
 
-from ..distributions.base import draw_beyond, prepare
-from ..native import kernel
+from ..distributions.base import Shape, draw_beyond, prepare
+from ..native import Ref, Struct, Table, Vector, kernel
 from ..native.kernels import call
 from . import heap
-from .core import copy, evaluate, fail, is_rate, set_options
-from .layout import BIRTH, FIRING_FIELDS, State, Status
+from .core import Change, Core, Formula, Status, copy, evaluate, fail, is_rate, set_options
+from .heap import Heap
+from .individuals.newborns import Newborns
+from .individuals.pools import BIRTH
+from .log import DELAY, Log
 
-# The cargo of one ticket. The shape's options follow, and then the rows of the products.
-_CHANNEL, _START, _MEAN, _LOGGED_AT, OPTIONS = range(5)
-_LOGGED_DELAY = FIRING_FIELDS.index("delay")
+# A record. The shape's options follow, and then the rows of the products.
+_DELAY, _START, _MEAN, _LOGGED_AT, OPTIONS = range(5)
 _FREE = -1.0
 
 
-@kernel
-def _new_ticket(s: State) -> int:
-    if len(s.free_tickets):
-        ticket = s.free_tickets[len(s.free_tickets) - 1]
-        s.free_tickets.truncate(len(s.free_tickets) - 1)
-        return ticket
-    s.cargo.resize((s.transit.size + 1) * s.cargo_width)
-    return s.transit.size
+class Delay(Struct):
+    options: Table[Formula]
+    mean: Formula
+    channel: int
+    completion: int
+    """The channels that fire at its start and at its end."""
+    held: int
+    """How many numbers the rows of its products have."""
+    needs: Table[Change]
+    """The counts without which its `after` is skipped."""
+
+
+class DelaysSpec(Struct):
+    all: Table[Delay]
+    width: int
+    first_row: int
+
+
+class Delays(Struct):
+    spec: Ref[DelaysSpec]
+    shapes: Vector[Shape]
+    queue: Heap
+    records: Vector[float]
+    free: Vector[int]
 
 
 @kernel
-def begin(s: State, k: int) -> float:
-    """Put the rest of a firing in transit, with the products that were staged. Gives its length."""
-    channel = s.channels[k]
-    delay = s.delays[channel.delay]
-    set_options(s, delay.shape, delay.options, k)
-    mean = evaluate(s, delay.mean)
+def _new_record(delays: Delays) -> int:
+    if len(delays.free):
+        record = delays.free[len(delays.free) - 1]
+        delays.free.truncate(len(delays.free) - 1)
+        return record
+    delays.records.resize((delays.queue.size + 1) * delays.spec.width)
+    return delays.queue.size
+
+
+@kernel
+def begin(core: Core, delays: Delays, newborns: Newborns, index: int, logged_at: int) -> float:
+    """Put the rest of a firing on its way, with the products just made. Gives the length."""
+    delay, shape = delays.spec.all[index], delays.shapes[index]
+    set_options(core, shape, delay.options, delay.channel)
+    mean = evaluate(core, delay.mean)
     if not is_rate(mean):
-        fail(s, Status.BAD_DELAY, k, mean)
-    if s.transit.size >= s.max_individuals:
-        fail(s, Status.TOO_MANY_PENDING, 0, 0.0)
-    if s.status:
+        fail(core, Status.BAD_DELAY, delay.channel, mean)
+    if delays.queue.size >= core.limits.individuals:
+        fail(core, Status.TOO_MANY_PENDING, 0, 0.0)
+    if core.status:
         return math.nan
-    length = mean * call(delay.shape.draw, delay.shape, s.random)
-    ticket = _new_ticket(s)
-    cargo, at = s.cargo, ticket * s.cargo_width
-    cargo[at + _CHANNEL], cargo[at + _START], cargo[at + _MEAN] = k, s.time, mean
-    cargo[at + _LOGGED_AT] = len(s.log)
+    length, record = mean * call(shape.draw, shape, core.random), _new_record(delays)
+    records, at = delays.records, record * delays.spec.width
+    records[at + _DELAY], records[at + _START] = index, core.time
+    records[at + _MEAN], records[at + _LOGGED_AT] = mean, logged_at
     if len(delay.options) == 1:
-        cargo[at + OPTIONS] = delay.shape.option
-    copy(cargo, at + OPTIONS, delay.shape.quantiles, 0, len(delay.shape.quantiles))
-    if s.channels[delay.completion].carried:
-        copy(cargo, at + s.cargo_rows, s.staged, 0, len(channel.products) * s.row_width)
-    heap.push(s.transit, ticket, s.time + length)
+        records[at + OPTIONS] = shape.option
+    copy(records, at + OPTIONS, shape.quantiles, 0, len(shape.quantiles))
+    copy(records, at + delays.spec.first_row, newborns.rows, 0, delay.held)
+    heap.push(delays.queue, record, core.time + length)
     return length
 
 
 @kernel
-def end_first(s: State) -> int:
-    """Stage the products of the delay that is due. Gives the channel to fire, or -1 to skip it."""
-    ticket = s.transit.owners[0]
-    heap.remove(s.transit, ticket)
-    s.free_tickets.append(ticket)
-    at = ticket * s.cargo_width
-    k = s.delays[s.channels[int(s.cargo[at + _CHANNEL])].delay].completion
-    s.cargo[at + _CHANNEL], channel = _FREE, s.channels[k]
-    if channel.carried:
-        s.staged.resize(len(channel.products) * s.row_width)
-        copy(s.staged, 0, s.cargo, at + s.cargo_rows, len(s.staged))
-    for need in channel.needs:
-        if s.x[need.slot] < need.amount * (1.0 - 1e-9):
+def end_first(core: Core, delays: Delays, newborns: Newborns) -> int:
+    """Hand over the products of the one that is due. Gives the channel to fire, or -1."""
+    record = delays.queue.owners[0]
+    heap.remove(delays.queue, record)
+    delays.free.append(record)
+    at = record * delays.spec.width
+    delay, delays.records[at + _DELAY] = delays.spec.all[int(delays.records[at + _DELAY])], _FREE
+    newborns.rows.resize(delay.held)
+    copy(newborns.rows, 0, delays.records, at + delays.spec.first_row, delay.held)
+    for need in delay.needs:
+        if core.x[need.slot] < need.amount * (1.0 - 1e-9):
             return -1
-    return k
+    return delay.completion
 
 
 @kernel
-def redraw(s: State) -> None:
-    """Draw every delay's length anew, given how long it has lasted."""
-    cargo = s.cargo
-    for ticket in range(s.transit.size + len(s.free_tickets)):
-        at = ticket * s.cargo_width
-        k, start, mean = cargo[at + _CHANNEL], cargo[at + _START], cargo[at + _MEAN]
-        if k == _FREE or mean == 0.0:
+def redraw(core: Core, delays: Delays, log: Log) -> None:
+    """Draw every length anew, given how long the delay has lasted."""
+    records, logged = delays.records, log.firings
+    for record in range(delays.queue.size + len(delays.free)):
+        at = record * delays.spec.width
+        index, start, mean = records[at + _DELAY], records[at + _START], records[at + _MEAN]
+        if index == _FREE or mean == 0.0:
             continue
-        delay = s.delays[s.channels[int(k)].delay]
-        copy(delay.shape.quantiles, 0, cargo, at + OPTIONS, len(delay.shape.quantiles))
-        prepare(delay.shape, cargo[at + OPTIONS] if len(delay.options) == 1 else 0.0)
-        length = mean * draw_beyond(delay.shape, s.random, (s.time - start) / mean, 1.0)
-        heap.change(s.transit, ticket, max(start + length, s.time))
-        row = int(cargo[at + _LOGGED_AT])
-        if row < len(s.log) and s.log[row] == start and s.log[row + 1] == k:  # or a later log
-            s.log[row + _LOGGED_DELAY] = length
+        delay, shape = delays.spec.all[int(index)], delays.shapes[int(index)]
+        copy(shape.quantiles, 0, records, at + OPTIONS, len(shape.quantiles))
+        prepare(shape, records[at + OPTIONS] if len(delay.options) == 1 else 0.0)
+        length = mean * draw_beyond(shape, core.random, (core.time - start) / mean, 1.0)
+        heap.change(delays.queue, record, max(start + length, core.time))
+        row = int(records[at + _LOGGED_AT])  # perhaps in a log that has since been replaced
+        if row < len(logged) and logged[row] == start and logged[row + 1] == delay.channel:
+            logged[row + DELAY] = length
 
 
 @kernel
-def shift(s: State, by: float) -> None:
-    for n in range(s.transit.size):
-        s.transit.keys[n] += by
-        at = s.transit.owners[n] * s.cargo_width
-        s.cargo[at + _START] += by
-        for row in range(at + s.cargo_rows, at + s.cargo_width, s.row_width):
-            s.cargo[row + BIRTH] += by
+def shift(delays: Delays, newborns: Newborns, by: float) -> None:
+    for n in range(delays.queue.size):
+        delays.queue.keys[n] += by
+        at = delays.queue.owners[n] * delays.spec.width
+        delays.records[at + _START] += by
+        for row in range(at + delays.spec.first_row, at + delays.spec.width, newborns.width):
+            delays.records[row + BIRTH] += by

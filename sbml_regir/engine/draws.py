@@ -6,7 +6,7 @@ from ..native import export, kernel
 from ..native import random as rng
 from ..native.kernels import floor, lgamma
 from ..native.random import Random
-from .layout import State
+from .core import Core
 
 KINDS = (
     *("uniform", "normal", "lognormal", "exponential", "gamma", "chisquare"),
@@ -137,13 +137,13 @@ def _truncated(random: Random, kind: int, a: float, b: float, low: float, high: 
 
 
 @export
-def draw(s: State, kind: int, a: float, b: float, low: float, high: float) -> float:
+def draw(core: Core, kind: int, a: float, b: float, low: float, high: float) -> float:
     """A draw between `low` and `high`; NaN if the arguments allow none."""
     if not low < high:
         return low if low == high else math.nan
     for _ in range(30):
-        value = _plain(s.random, kind, a, b)
+        value = _plain(core.random, kind, a, b)
         if not (value < low or value > high):
             return value
-    value = _truncated(s.random, kind, a, b, low, high)
+    value = _truncated(core.random, kind, a, b, low, high)
     return min(max(value, low), high) if abs(value) < math.inf else math.nan

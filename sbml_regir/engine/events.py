@@ -1,133 +1,125 @@
-"""SBML events. `pending` holds (time, event, values) for each one that was triggered."""
+"""SBML events: their triggers, and the queue of those that wait to be executed."""
 
 import math
 
-from ..native import inline, kernel
-from ..native.kernels import floor
+from ..native import Ref, Struct, Table, Vector, inline, kernel
 from ..native.random import uniform
-from .continuous.past import remember
-from .continuous.windows import update_switches
-from .core import copy, evaluate, fail, is_rate
-from .individuals import pools
-from .layout import Event, State, Status
+from .core import Core, Formula, Status, copy, evaluate, fail
+
+
+class EventAssignment(Struct):
+    slot: int
+    value: Formula
+    factor: Formula
+    """Turns the value into what is stored, with the sizes from before the event."""
+    dilution: Formula
+    """Divides what is stored, once compartments have their new sizes."""
+    implied: bool
+    """It only keeps an amount as it was, so its value is always taken at execution."""
+
+
+class Event(Struct):
+    trigger: Formula
+    delay: Formula
+    priority: Formula
+    assignments: Table[EventAssignment]
+    persistent: bool
+    initially: bool
+    early_values: bool
+
+
+class EventsSpec(Struct):
+    all: Table[Event]
+    width: int
+
+
+class Events(Struct):
+    spec: Ref[EventsSpec]
+    on: Vector[bool]
+    """Each trigger's last value."""
+    pending: Vector[float]
+    """A row of time, event and values for each one that was triggered."""
+    due: float
 
 
 @inline
-def has_flipped(s: State, event: Event) -> bool:
-    return (evaluate(s, event.trigger) != 0.0) != event.on
+def has_flipped(core: Core, events: Events, index: int) -> bool:
+    return (evaluate(core, events.spec.all[index].trigger) != 0.0) != events.on[index]
 
 
 @kernel
-def round_counts(s: State) -> None:
-    """Make counts whole after they were set from outside a reaction."""
-    for whole in s.whole:
-        slot = whole.slot
-        if s.x[slot] == floor(s.x[slot]) or evaluate(s, whole.value) == 0.0:
+def reset(core: Core, events: Events) -> None:
+    events.due = math.inf
+    events.pending.truncate(0)
+    events.on.truncate(0)
+    for event in events.spec.all:
+        events.on.append(event.initially and evaluate(core, event.trigger) != 0.0)
+
+
+@kernel
+def _discard(events: Events, at: int) -> None:
+    size = len(events.pending) - events.spec.width
+    copy(events.pending, at, events.pending, at + events.spec.width, size - at)
+    events.pending.truncate(size)
+
+
+@kernel
+def check_triggers(core: Core, events: Events) -> None:
+    pending, width = events.pending, events.spec.width
+    for index in range(len(events.on)):
+        if not has_flipped(core, events, index):
             continue
-        count = floor(s.x[slot] + 0.5) if abs(s.x[slot]) < 2.0**52 else s.x[slot]
-        if abs(count - s.x[slot]) > 1e-9 * max(count, 1.0):
-            s.rounded = slot
-        s.x[slot] = count
-    for slot in s.counted:
-        if not is_rate(s.x[slot]):
-            fail(s, Status.BAD_COUNT, slot, s.x[slot])
-
-
-@kernel
-def absorb(s: State) -> None:
-    """Bring all that follows from the values in `x` up to date, short of rates and clocks."""
-    round_counts(s)
-    for assignment in s.derived:
-        s.x[assignment.slot] = evaluate(s, assignment.value)
-    for history in s.histories:
-        if history.flow < 0 and history.segments[len(history.segments) - 5] != s.x[history.slot]:
-            remember(s, history, s.time)
-    update_switches(s)
-    for index in range(len(s.pools)):
-        pools.match_count(s, index)
-
-
-@kernel
-def _discard(s: State, at: int) -> None:
-    size = len(s.pending) - s.pending_width
-    copy(s.pending, at, s.pending, at + s.pending_width, size - at)
-    s.pending.resize(size)
-
-
-@kernel
-def _check_triggers(s: State) -> None:
-    width = s.pending_width
-    for index in range(len(s.events)):
-        event = s.events[index]
-        if not has_flipped(s, event):
-            continue
-        event.on = not event.on
-        if event.on:
-            delay = evaluate(s, event.delay) if event.delay.code else 0.0
+        event, events.on[index] = events.spec.all[index], not events.on[index]
+        if events.on[index]:
+            delay = evaluate(core, event.delay) if event.delay.code else 0.0
             if not delay >= 0.0:
-                fail(s, Status.BAD_EVENT, index, delay)
-            at = len(s.pending)
-            if at > width * s.max_individuals:
-                fail(s, Status.TOO_MANY_PENDING, 0, 0.0)
-            s.pending.resize(at + width)
-            s.pending[at], s.pending[at + 1] = s.time + delay, index
+                fail(core, Status.BAD_EVENT, index, delay)
+            at = len(pending)
+            if at > width * core.limits.individuals:
+                fail(core, Status.TOO_MANY_PENDING, 0, 0.0)
+            pending.resize(at + width)
+            pending[at], pending[at + 1] = core.time + delay, index
             for n in range(len(event.assignments) if event.early_values else 0):
-                s.pending[at + 2 + n] = evaluate(s, event.assignments[n].value)
+                pending[at + 2 + n] = evaluate(core, event.assignments[n].value)
         elif not event.persistent:
-            for at in range(len(s.pending) - width, -1, -width):
-                if s.pending[at + 1] == index:
-                    _discard(s, at)
+            for at in range(len(pending) - width, -1, -width):
+                if pending[at + 1] == index:
+                    _discard(events, at)
 
 
 @kernel
-def _most_urgent(s: State) -> int:
+def most_urgent(core: Core, events: Events) -> int:
     """The due event of highest priority: at random among equals, in order without priorities."""
-    chosen, best, equals = -1, -math.inf, 0
-    s.event_due = math.inf
-    s.pause_at -= len(s.pending) + len(s.events)
-    for at in range(0, len(s.pending), s.pending_width):
-        event = s.events[int(s.pending[at + 1])]
-        s.event_due = min(s.event_due, s.pending[at])
-        if s.pending[at] <= s.time:
-            priority = evaluate(s, event.priority) if event.priority.code else -math.inf
+    chosen, best, equals, pending = -1, -math.inf, 0, events.pending
+    events.due = math.inf
+    core.pause_at -= len(pending) + len(events.on)
+    for at in range(0, len(pending), events.spec.width):
+        event = events.spec.all[int(pending[at + 1])]
+        events.due = min(events.due, pending[at])
+        if pending[at] <= core.time:
+            priority = evaluate(core, event.priority) if event.priority.code else -math.inf
             if chosen < 0 or priority > best:
                 chosen, best, equals = at, priority, 1
             elif priority == best and event.priority.code:
                 equals += 1
-                if uniform(s.random) * equals < 1.0:
+                if uniform(core.random) * equals < 1.0:
                     chosen = at
     return chosen
 
 
 @kernel
-def _execute(s: State, at: int) -> None:
-    event = s.events[int(s.pending[at + 1])]
+def execute(core: Core, events: Events, at: int) -> None:
+    pending = events.pending
+    event = events.spec.all[int(pending[at + 1])]
     count = len(event.assignments)
     for n in range(count):
         if event.assignments[n].implied or not event.early_values:
-            s.pending[at + 2 + n] = evaluate(s, event.assignments[n].value)
+            pending[at + 2 + n] = evaluate(core, event.assignments[n].value)
         if event.assignments[n].factor.code:
-            s.pending[at + 2 + n] *= evaluate(s, event.assignments[n].factor)
+            pending[at + 2 + n] *= evaluate(core, event.assignments[n].factor)
     for n in range(count):
-        s.x[event.assignments[n].slot] = s.pending[at + 2 + n]
+        core.x[event.assignments[n].slot] = pending[at + 2 + n]
     for assignment in event.assignments:
         if assignment.dilution.code:
-            s.x[assignment.slot] /= evaluate(s, assignment.dilution)
-    _discard(s, at)
-
-
-@kernel
-def settle(s: State) -> bool:
-    """Execute every event that is due now, and those it triggers. Tells whether there was any."""
-    executed = 0
-    while s.status == 0:
-        _check_triggers(s)
-        at = _most_urgent(s)
-        if at < 0 or s.status:
-            break
-        executed += 1
-        if executed > s.max_cascade:
-            fail(s, Status.TOO_LONG_CASCADE, int(s.pending[at + 1]), 0.0)
-        _execute(s, at)
-        absorb(s)
-    return executed > 0
+            core.x[assignment.slot] /= evaluate(core, assignment.dilution)
+    _discard(events, at)

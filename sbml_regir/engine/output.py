@@ -2,49 +2,63 @@
 
 import math
 
-from ..native import kernel
-from .core import evaluate, fail, move_to
-from .layout import BIRTH, MAX, MEAN, MIN, STD, SUM, VALUE, Column, State, Status
+from ..native import Scratch, Struct, Table, kernel
+from .core import Core, Formula, Status, evaluate, fail
+from .individuals.participants import Individuals
+from .individuals.pools import BIRTH, Pool
+
+STATISTICS = ("value", "mean", "std", "min", "max", "sum")
+_VALUE, _MEAN, _STD, _MIN, _MAX, _SUM = range(6)
+
+
+class Column(Struct):
+    statistic: int
+    value: Formula
+    pool: int
+    column: int
+
+
+class Output(Struct):
+    columns: Table[Column]
+    grid: Table[float]
+    next_row: int
+    every_firing: bool
+    rows: Scratch[float]
 
 
 @kernel
-def _statistic(s: State, column: Column, time: float) -> float:
-    pool = s.pools[column.pool]
+def _statistic(pool: Pool, column: Column, time: float) -> float:
     total, low, high, mean, squares = 0.0, math.inf, -math.inf, 0.0, 0.0
     for i in range(pool.size):
-        value = pool.rows[i * pool.width + column.column]
+        value = pool.rows[i * pool.spec.width + column.column]
         if column.column == BIRTH:
             value = time - value
         total, low, high = total + value, min(low, value), max(high, value)
-        if column.statistic == STD:
+        if column.statistic == _STD:
             deviation = value - mean
             mean += deviation / (i + 1)
             squares += deviation * (value - mean)
-    s.pause_at -= pool.size >> 2
-    if column.statistic == SUM:
+    if column.statistic == _SUM:
         return total
     if pool.size == 0:
         return math.nan
-    if column.statistic == MIN or column.statistic == MAX:
-        return low if column.statistic == MIN else high
-    return total / pool.size if column.statistic == MEAN else math.sqrt(squares / pool.size)
+    if column.statistic == _MIN or column.statistic == _MAX:
+        return low if column.statistic == _MIN else high
+    return total / pool.size if column.statistic == _MEAN else math.sqrt(squares / pool.size)
 
 
 @kernel
-def write_row(s: State, time: float) -> None:
+def write_row(core: Core, output: Output, individuals: Individuals, time: float) -> None:
     """Append the columns' values for what `x` holds."""
-    at = len(s.rows)
-    s.rows.resize(at + len(s.columns))
-    for column in s.columns:
-        plain = column.statistic == VALUE
-        s.rows[at] = evaluate(s, column.value) if plain else _statistic(s, column, time)
+    at = len(output.rows)
+    output.rows.resize(at + len(output.columns))
+    for column in output.columns:
+        if column.statistic == _VALUE:
+            output.rows[at] = evaluate(core, column.value)
+        else:
+            output.rows[at] = _statistic(individuals.pools[column.pool], column, time)
+            core.pause_at -= individuals.pools[column.pool].size >> 2
         at += 1
-    s.pause_at -= 1 + (len(s.columns) >> 2)
-    if s.every_firing and at > s.max_values:
-        fail(s, Status.TOO_LARGE_RESULT, 0, 0.0)
-
-
-@kernel
-def record(s: State, time: float) -> None:
-    move_to(s, time)
-    write_row(s, time)
+    core.pause_at -= 1 + (len(output.columns) >> 2)
+    if output.every_firing and at > core.limits.values:
+        fail(core, Status.TOO_LARGE_RESULT, 0, 0.0)

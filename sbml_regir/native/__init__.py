@@ -4,6 +4,18 @@ Only `build` and `lowering` import numba, and only the process that fills the ca
 """
 
 from .kernels import export, inline, kernel
-from .structs import Address, Int32, Struct, Table, UInt64, Vector
+from .structs import Address, Int32, Ref, Scratch, Struct, Table, UInt64, Vector
 
-__all__ = ["Address", "Int32", "Struct", "Table", "UInt64", "Vector", "export", "inline", "kernel"]
+__all__ = [
+    "Address",
+    "Int32",
+    "Ref",
+    "Scratch",
+    "Struct",
+    "Table",
+    "UInt64",
+    "Vector",
+    "export",
+    "inline",
+    "kernel",
+]

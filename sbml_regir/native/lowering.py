@@ -12,7 +12,7 @@ from numba.core.typing import signature, templates
 from numba.extending import intrinsic, lower_builtin, models, overload_method, register_model
 
 from . import kernels
-from .structs import Struct, Table, Vector
+from .structs import Struct, Table, Vector, is_ref
 
 # mypy: allow-untyped-defs, allow-untyped-calls
 
@@ -68,6 +68,8 @@ class _IteratorModel(models.StructModel):
 @functools.cache
 def numba_type(layout: Any) -> Any:
     """The type that kernels see for a ctypes type. Narrow integers are read as 64 bits."""
+    if is_ref(layout):
+        return numba_type(layout.item)
     if issubclass(layout, Table):
         return ArrayType(layout)
     if issubclass(layout, Struct):
@@ -76,6 +78,8 @@ def numba_type(layout: Any) -> Any:
 
 
 def _load(context, builder, layout, pointer):
+    if is_ref(layout):
+        return builder.load(builder.bitcast(pointer, _POINTER.as_pointer()))
     if layout not in _SCALARS:
         return pointer
     stored = _SCALARS[layout]

@@ -41,7 +41,7 @@ class _FromAnnotations(type(ctypes.Structure)):  # type: ignore[misc]
 if TYPE_CHECKING:
 
     class Struct(ctypes.Structure):
-        def __init__(self, **fields: Any) -> None: ...
+        def __init__(self, *values: Any, **fields: Any) -> None: ...
 
 else:
 
@@ -52,6 +52,24 @@ else:
 @functools.cache
 def _array_of(base: type, item: Any) -> type:
     return type(f"{base.__name__}[{item.__name__}]", (base,), {"item": item})
+
+
+if TYPE_CHECKING:
+    Ref = Annotated[T, "reference"]
+else:
+
+    class Ref(ctypes.Structure):
+        """A pointer to a struct that all runs share. It shows that struct's fields as its own."""
+
+        _fields_ = (("address", ctypes.c_ssize_t),)
+        __class_getitem__ = classmethod(_array_of)
+
+        def __getattr__(self, name):
+            return getattr(self.item.from_address(self.address), name)
+
+
+def is_ref(kind: Any) -> bool:
+    return Ref in getattr(kind, "__bases__", ())
 
 
 class Table(ctypes.Structure, Generic[T]):
@@ -135,6 +153,10 @@ class Vector(Table[T]):
             self.view()[:] = values
 
 
+class Scratch(Vector[T]):
+    """Working space or a cache. It is no part of what a run is, so a copy has it empty."""
+
+
 class Arena:
     """Owns the memory of tables, and packs those made in sequence side by side."""
 
@@ -182,8 +204,28 @@ def release(value: Any) -> None:
             release(getattr(value, name))
 
 
+def _detach(value: Any) -> None:
+    """Give a struct whose bytes were copied vectors of its own."""
+    if not isinstance(value, Vector):
+        for name in _owning_fields(type(value)):  # type: ignore[arg-type]
+            _detach(getattr(value, name))
+    elif value.capacity:
+        data, size = value.data, 0 if isinstance(value, Scratch) else value.size
+        value.data = value.size = value.capacity = 0
+        value.resize(size)
+        ctypes.memmove(value.data, data, size * ctypes.sizeof(value.item))
+        for item in value if _owning_fields(value.item) else ():
+            _detach(item)
+
+
+def clone(target: Any, source: Any) -> None:
+    """Make an empty struct a copy that shares only tables and references."""
+    ctypes.pointer(target)[0] = source
+    _detach(target)
+
+
 def snapshot(value: Any) -> Any:
-    """What a run has changed in a struct, as plain data: no tables and no addresses."""
+    """What a run has changed in a struct, as plain data: no tables, addresses or scratch."""
     if isinstance(value, Vector):
         nested = issubclass(value.item, Struct)
         return [snapshot(item) for item in value] if nested else value.view().copy()
@@ -192,8 +234,11 @@ def snapshot(value: Any) -> Any:
     return {
         name: snapshot(field)
         for name, kind in type(value).__annotations__.items()
-        if isinstance(field := getattr(value, name), Vector)
-        or not (kind == Address or isinstance(field, Table))
+        if not isinstance(field := getattr(value, name), Scratch)
+        and (
+            isinstance(field, Vector)
+            or not (kind == Address or is_ref(kind) or isinstance(field, Table))
+        )
     }
 
 

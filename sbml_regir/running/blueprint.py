@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 from .._limits import Limits, applied, limits
 from ..compiler.columns import Columns, compile_columns, compile_values
-from ..compiler.lanes import Foresight, compile_foresight
+from ..compiler.lanes import LaneCode, compile_lanes
 from ..compiler.program import Program, compile_network
-from ..engine.layout import AGE, AUTO, QUEUE, REGIR
+from ..engine.clocks.carriers import AGE
+from ..engine.clocks.clock import AUTO, QUEUE, REGIR
+from ..engine.loop.lanes import WIDTH
 from ..errors import ModelError, suggest
 from ..language.carriers import Annotations, Carriers
 from ..language.outline import Outline
@@ -81,8 +83,8 @@ class Blueprint:
         return self
 
     @functools.cached_property
-    def foresight(self) -> Foresight:
-        return compile_foresight(self.program)
+    def lane_code(self) -> LaneCode:
+        return compile_lanes(self.program, WIDTH)
 
     def carriers(self) -> Carriers:
         with applied(self._limits):
@@ -112,7 +114,7 @@ class Blueprint:
         """The engine's number for a method, if it can simulate every reaction exactly."""
         if not isinstance(method, str) or method not in METHODS:
             raise ModelError(f"Unknown method {method!r}. {suggest(str(method), METHODS)}")
-        for clock in self.program.parts["clocks"] if method != "auto" else ():
+        for clock in self.program.clocks if method != "auto" else ():
             name = self.program.channels[clock.channel].reaction
             wait = self.network.reaction(name).wait
             if wait is None or not clock.is_wait or clock.memoryless:

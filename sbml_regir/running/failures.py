@@ -4,7 +4,9 @@ import os
 
 from .._limits import Limits
 from ..compiler.program import Program
-from ..engine.layout import FIRST_PROPERTY, State, Status
+from ..engine.core import Status
+from ..engine.individuals.pools import FIRST_PROPERTY
+from ..engine.loop.state import State
 from ..errors import SimulationError
 from ..network import Waiting
 
@@ -51,10 +53,12 @@ def bad_option(reaction: str, waiting: Waiting, value: float) -> str:
 def _busiest(program: Program, state: State) -> str:
     found = []
     if program.counted:
-        count, name = max((state.x[program.slots.named(name)], name) for name in program.counted)
+        count, name = max(
+            (state.core.x[program.slots.named(name)], name) for name in program.counted
+        )
         found.append(f"'{name}' has reached a count of {count:,.0f}")
-    if state.fired.view().any():
-        channel = program.channels[state.fired.view().argmax()]
+    if state.firings.view().any():
+        channel = program.channels[state.firings.view().argmax()]
         found.append(f"reaction '{channel.reaction}' fired most")
     return f"{', and '.join(found)}. Look for growth without bound, or lower the scale. " * bool(
         found
@@ -63,8 +67,12 @@ def _busiest(program: Program, state: State) -> str:
 
 def _spent_on(program: Program, state: State) -> str:
     """What used up the limit on steps."""
-    fired = state.fired.view()
-    rejected = {c.channel: c.proposals - fired[c.channel] for c in state.clocks if c.rings}
+    fired = state.firings.view()
+    rejected = {
+        spec.channel: clock.proposals - fired[spec.channel]
+        for spec, clock in zip(program.clocks, state.clocks.all, strict=True)
+        if spec.rings
+    }
     if sum(rejected.values()) > fired.sum():
         worst = max(rejected, key=rejected.__getitem__)
         return (
@@ -72,13 +80,13 @@ def _spent_on(program: Program, state: State) -> str:
             f"had {rejected[worst]:,} for {fired[worst]:,} firings, so its bound is far above its "
             "rate. Cap its weight or speed with min(..., LARGEST), or try another method. "
         )
-    if state.continuous and 2 * fired.sum() < state.steps - state.began_at:
+    if state.window.spec.needed and 2 * fired.sum() < state.core.steps - state.origin.steps:
         return "most steps followed rate rules, events or time in laws, which change very fast. "
     return _busiest(program, state)
 
 
 def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
-    network, culprit, value = program.network, state.culprit, state.bad_value
+    network, culprit, value = program.network, state.core.culprit, state.core.bad_value
     if status in _OF_REACTION:
         name = program.channels[culprit].reaction
         return _OF_REACTION[Status(status)].format(name=name, value=f"{value:g}")
@@ -91,7 +99,7 @@ def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
             timings = [timing for timing in (reaction.wait, reaction.delay) if timing]
             return " Or: ".join(bad_option(reaction.id, t.waiting, value) for t in timings)
         case Status.BAD_PROPERTY:
-            species = network.species[program.pools[culprit]]
+            species = network.species[program.names[culprit]]
             name = [*species.properties][int(value) - FIRST_PROPERTY]
             return f"the property '{name}' of a new '{species.id}' is NaN. Check its formula."
         case Status.BAD_EVENT:
@@ -120,4 +128,6 @@ def _reason(program: Program, state: State, status: int, limits: Limits) -> str:
 
 
 def failure(program: Program, state: State, status: int, limits: Limits) -> SimulationError:
-    return SimulationError(f"At time {state.time:g}, {_reason(program, state, status, limits)}")
+    return SimulationError(
+        f"At time {state.core.time:g}, {_reason(program, state, status, limits)}"
+    )

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine.layout import State
 from ..engine.loop import entries
 from ..engine.loop.lanes import STEPS, WIDTH, Lanes
+from ..engine.loop.state import State
 from ..native import library
 from ..native.structs import release
 from .run import MOST_STEPS, Run
@@ -19,9 +19,9 @@ class LaneRunner:
         """`new_run` makes a run whose state lives in the memory that it is given."""
         self._states = (State * WIDTH)()
         self.runs = [new_run(state) for state in self._states]
-        self._foresight = foresight = self.runs[0].blueprint.foresight
-        self._slots = np.array(foresight.slots, np.int64)
-        lanes = self._lanes = Lanes(foresee=foresight.address)
+        self._lane_code = lane_code = self.runs[0].blueprint.lane_code
+        self._slots = np.array(lane_code.slots, np.int64)
+        lanes = self._lanes = Lanes(take_steps=lane_code.address)
         weakref.finalize(self, release, lanes).atexit = False
         lanes.states.data, lanes.states.size = ctypes.addressof(self._states), WIDTH
         lanes.slots.data, lanes.slots.size = self._slots.ctypes.data, len(self._slots)
@@ -34,7 +34,7 @@ class LaneRunner:
         """Advance all runs until one of them is done or fails. Each is then finished alone."""
         while True:
             for state in self._states:
-                state.pause_at = state.steps + MOST_STEPS // WIDTH
+                state.core.pause_at = state.core.steps + MOST_STEPS // WIDTH
             if library.compiled(entries.advance_lanes)(self._lanes):
                 return
             between()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compiler.program import Program
-from ..engine.layout import FIRING_FIELDS, MOVE_FIELDS
+from ..engine.log import FIRING_FIELDS, MOVE_FIELDS
 from ..errors import ModelError, listing
 from ..results.arrays import structured
 from ..results.contacts import Contacts
@@ -67,7 +67,7 @@ class Log:
     def contacts(self, name: str, species: str | None) -> Contacts:
         network, program = self.program.network, self.program
         reaction, chosen = network.reaction(name), np.flatnonzero(self._forward(name))
-        parts = next(c.parts for c in program.channels if c.reaction == name)
+        parts = next(c.roles for c in program.channels if c.reaction == name)
         if len(parts) < 2:
             raise ModelError(
                 f"Reaction '{name}' does not join two individuals. Give it a wait with on=both, "

@@ -9,7 +9,9 @@ from sympy import Symbol
 
 from .._limits import limits
 from ..distributions import frozen
-from ..engine.layout import BIRTH, FIRING_FIELDS, FIRST_PROPERTY, ID, MOVE_FIELDS, PARENT, Status
+from ..engine.core import Status
+from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY, ID, PARENT
+from ..engine.log import FIRING_FIELDS, MOVE_FIELDS
 from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..formula import ONE, divide
@@ -54,6 +56,11 @@ class Path:
             self._prepared = True
         return self._run
 
+    def __deepcopy__(self, memo: object) -> "Path":
+        run, other = self._run, object.__new__(Path)
+        vars(other).update(vars(self), _run=Run(run.blueprint, limits, like=run.state))
+        return other
+
     def __getstate__(self) -> dict[str, Any]:
         if "_stored" in vars(self):
             return vars(self)
@@ -81,8 +88,8 @@ class Path:
         columns = self.run.blueprint.columns(selections)
         if self.begun or columns.reads_individuals:
             return self._begun().observe(columns)
-        counts = self.run.state.x.view()
-        slots = self.run.state.counted.view()
+        counts = self.run.state.core.x.view()
+        slots = [*map(self.run.program.slots.named, self.run.program.counted)]
         exact, counts[slots] = counts[slots], np.floor(counts[slots] + 0.5)
         values = self.run.observe(columns)
         counts[slots] = exact
@@ -101,33 +108,33 @@ class Path:
     def reseed(self, seed: int) -> None:
         """Go on with another seed. Each change gets a stream of its own, so none is replayed."""
         if seed != self.seed:
-            self.seed = self.run.state.seed = seed
-            self.run.state.run -= 1
+            self.seed = self.run.state.origin.seed = seed
+            self.run.state.origin.run -= 1
             self.run.call(entries.reseed)
 
     @property
     def time(self) -> float:
-        return self.run.state.time
+        return self.run.state.core.time
 
     @property
     def firings(self) -> int:
-        return int(self.run.state.fired.view().sum())
+        return int(self.run.state.firings.view().sum())
 
     @property
     def logging(self) -> bool:
-        return bool(self.run.state.logging)
+        return bool(self.run.state.log.on)
 
     def _up_to_row(self, most: int, between: Callable[[], object]) -> np.ndarray:
         """Each row uses up at least one of the steps before a pause, so none is overrun."""
         state = self.run.state
-        width = len(state.columns)
-        while (left := most - len(state.rows) // width) > 0:
-            state.pause_at = state.steps + min(left, _MOST_STEPS)
+        width = len(state.output.columns)
+        while (left := most - len(state.output.rows) // width) > 0:
+            state.core.pause_at = state.core.steps + min(left, _MOST_STEPS)
             if self.run.call(entries.advance) == Status.DONE:
-                state.status = 0
+                state.core.status = 0
                 break
             between()
-        return state.rows.view().reshape(-1, width)
+        return state.output.rows.view().reshape(-1, width)
 
     def advance(
         self, grid: np.ndarray, recording: Recording, between: Callable[[], object] = bool
@@ -137,50 +144,50 @@ class Path:
         run, state = self.run, self.run.state
         selections, method, log, every_firing, most_rows = recording
         stays = method is None and self.begun
-        code = state.method if stays else run.blueprint.method_code(method or "auto")
+        code = state.clocks.method if stays else run.blueprint.method_code(method or "auto")
         columns = run.blueprint.columns(selections)
         limits.check("result_values", len(grid) * len(selections), "The size of the result")
         run.apply_limits()
-        self._broken, changes_method = True, self.begun and code != state.method
-        state.method, state.began_at = code, state.steps
+        self._broken, changes_method = True, self.begun and code != state.clocks.method
+        state.clocks.method, state.origin.steps = code, state.core.steps
         if not self.begun:
             self.begun = True
             run.call(entries.begin, grid[0])
         elif changes_method:
             run.call(entries.rebuild)
-        if not (log and state.logging and grid[0] == state.time):
-            state.logging = False
-            state.log.resize(0)
-            state.moves.resize(0)
-        if grid[0] != state.time:
+        if not (log and state.log.on and grid[0] == state.core.time):
+            state.log.on = False
+            state.log.firings.resize(0)
+            state.log.moves.resize(0)
+        if grid[0] != state.core.time:
             run.call(entries.shift_time, grid[0])
-        if log and not state.logging:
-            state.logging, self._log_start = True, state.time
+        if log and not state.log.on:
+            state.log.on, self._log_start = True, state.core.time
             run.call(entries.log_living)
         run.aim(grid, columns)
-        state.every_firing = every_firing
+        state.output.every_firing = every_firing
         if most_rows:
             rows = self._up_to_row(most_rows, between).copy()
         else:
             rows = run.finish(entries.advance, between).copy()
-        state.rows.clear()
+        state.output.rows.clear()
         self._broken = False
         return rows
 
     def has_pending(self) -> bool:
-        return self.begun and self.run.state.transit.size > 0
+        return self.begun and self.run.state.delays.queue.size > 0
 
     def individuals(self, species: str) -> np.ndarray:
         run = self._begun()
-        pool = run.state.pools[run.program.pool_of(species)]
-        rows = pool.rows.view()[: pool.size * pool.width].reshape(-1, pool.width)
+        pool = run.state.individuals.pools[run.program.pool_of(species)]
+        rows = pool.rows.view()[: pool.size * pool.spec.width].reshape(-1, pool.spec.width)
         rows = rows[np.argsort(rows[:, ID])]
         properties = run.program.network.species[species].properties
         columns: dict[str, np.ndarray] = {
             "id": rows[:, ID].astype(np.int64),
             "parent": rows[:, PARENT].astype(np.int64),
         }
-        columns["age"] = run.state.time - rows[:, BIRTH]
+        columns["age"] = run.state.core.time - rows[:, BIRTH]
         return structured(
             columns | {p: rows[:, FIRST_PROPERTY + n] for n, p in enumerate(properties)}
         )
@@ -207,13 +214,15 @@ class Path:
         )
         unit = frozen(waiting.distribution, waiting.option, values)
         pools = map(self.run.program.pool_of, dict(reaction.wait.carriers if reaction.wait else ()))
-        running = sum(self.run.state.pools[pool].size for pool in pools)
+        running = sum(self.run.state.individuals.pools[pool].size for pool in pools)
         return Expected(label, unit, pace if steady and pace < np.inf else None, running)
 
     def log(self) -> Log:
         state, program = self.run.state, self.run.program
-        if not state.logging:
+        if not state.log.on:
             raise ModelError("There is no log. Pass log=True to simulate or gillespie.")
-        firings = state.log.view().reshape(-1, len(FIRING_FIELDS) + program.participants)
-        moves = state.moves.view().reshape(-1, len(MOVE_FIELDS))
-        return Log(program, firings.copy(), moves.copy(), self._log_start, state.time)
+        firings = state.log.firings.view().reshape(
+            -1, len(FIRING_FIELDS) + len(state.individuals.picks)
+        )
+        moves = state.log.moves.view().reshape(-1, len(MOVE_FIELDS))
+        return Log(program, firings.copy(), moves.copy(), self._log_start, state.core.time)

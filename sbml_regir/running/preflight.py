@@ -15,7 +15,7 @@ _ENOUGH, _TOO_MANY = 100.0, 1e7
 
 
 def _counts(run: Run) -> dict[str, float]:
-    return {name: run.state.x[run.program.slots.named(name)] for name in run.program.counted}
+    return {name: run.state.core.x[run.program.slots.named(name)] for name in run.program.counted}
 
 
 def _is_fractional(count: float) -> bool:

@@ -1,6 +1,5 @@
 """The engine's state for one model, and the calls that act on it."""
 
-import ctypes
 import math
 import time
 import weakref
@@ -11,12 +10,14 @@ import numpy as np
 from .. import formula
 from .._limits import Limits
 from ..compiler.columns import Columns
-from ..engine.layout import State, Status
+from ..engine.core import Limits as EngineLimits
+from ..engine.core import Status
 from ..engine.loop import entries
+from ..engine.loop.state import State
 from ..errors import ModelError
 from ..native import library
 from ..native.kernels import FAULT
-from ..native.structs import release
+from ..native.structs import clone, release
 from ..results.stats import Stats
 from .blueprint import Blueprint
 from .failures import failure
@@ -28,37 +29,35 @@ MOST_STEPS = 1 << 20
 
 
 class Run:
-    def __init__(self, blueprint: Blueprint, limits: Limits, memory: State | None = None) -> None:
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        limits: Limits,
+        memory: State | None = None,
+        like: State | None = None,
+    ) -> None:
+        """It is a copy of `like`, or else a run that has not begun."""
         self.blueprint, self.program, self.limits = blueprint, blueprint.program, limits
-        state = self.state = State() if memory is None else memory
-        weakref.finalize(self, release, state).atexit = False
-        ctypes.pointer(state)[0] = self.program.template
-        for name, structs in self.program.parts.items():
-            getattr(state, name).assign(structs)
-        state.x.resize(self.program.slots.size)
-        state.given.resize(self.program.slots.size)
-        state.rate.resize(len(self.program.rates))
-        state.fired.resize(len(self.program.channels))
-        state.picks.resize(self.program.participants)
+        self.state = State() if memory is None else memory
+        clone(self.state, like or self.program.template)
+        weakref.finalize(self, release, self.state).atexit = False
         self._steps = 1 << 14
         self.apply_limits()
 
     def apply_limits(self) -> None:
-        state, limits = self.state, self.limits
-        values = limits.firings, limits.individuals, limits.cascade, limits.result_values
-        state.max_steps, state.max_individuals, state.max_cascade, state.max_values = (
-            int(min(value, 2.0**60)) for value in values
-        )
-        state.max_individuals = min(state.max_individuals, 2**31 - 2)  # heaps hold 32-bit indices
+        limits = self.limits
+        individuals = min(limits.individuals, 2**31 - 2)  # heaps hold 32-bit indices
+        values = limits.firings, individuals, limits.cascade, limits.result_values
+        self.state.core.limits = EngineLimits(*(int(min(value, 2.0**60)) for value in values))
 
     def rewind(self, seed: int) -> None:
         """Forget what earlier runs have counted and logged."""
         state = self.state
-        state.seed, state.run, state.rounded, state.logging = seed, 0, 0, False
-        state.fired.view()[:] = 0
-        state.log.clear()
-        state.moves.clear()
-        for clock in state.clocks:
+        state.origin.seed, state.origin.run, state.counts.rounded, state.log.on = seed, 0, 0, False
+        state.firings.view()[:] = 0
+        state.log.firings.clear()
+        state.log.moves.clear()
+        for clock in state.clocks.all:
             clock.proposals = 0
 
     def call(self, entry: Callable[..., int], *args: float) -> int:
@@ -70,11 +69,11 @@ class Run:
     def observe(self, columns: Columns) -> list[float]:
         """The columns' values now; also after a failure."""
         state = self.state
-        state.columns, state.every_firing = columns.table, False
-        state.rows.resize(0)
+        state.output.columns, state.output.every_firing = columns.table, False
+        state.output.rows.resize(0)
         if library.compiled(entries.observe)(state) == FAULT:
             raise failure(self.program, state, FAULT, self.limits)
-        return state.rows.view().tolist()
+        return state.output.rows.view().tolist()
 
     def _factors(self, names: Sequence[str]) -> list[float]:
         writable = self.program.network.writable
@@ -97,9 +96,9 @@ class Run:
         """Set what runs start from, and leave the initial values in `x`, not yet rounded."""
         state, writable = self.state, self.program.network.writable
         latest = {writable[name][0]: name for name in start.values}.values()
-        state.given.view()[:] = math.nan
+        state.origin.given.assign(np.full(len(state.core.x) if latest else 0, math.nan))
         for name in latest:
-            state.given[self._slot(name)] = start.values[name]
+            state.origin.given[self._slot(name)] = start.values[name]
         if scaled := [name for name in latest if writable[name][1] != 1]:
             self.call(entries.initial_values)  # their factors read the compartments
             for name, factor in zip(scaled, self._factors(scaled), strict=True):
@@ -107,31 +106,35 @@ class Run:
                     raise ModelError(
                         f"The compartment of '{name}' has a random size. Set its amount."
                     )
-                state.given[self._slot(name)] *= factor
-        for pool, name in zip(state.pools, self.program.pools, strict=True):
+                state.origin.given[self._slot(name)] *= factor
+        for pool, name in zip(state.individuals.pools, self.program.pools, strict=True):
             pool.given.assign(np.ravel(start.individuals.get(name, ())))
         self.call(entries.initial_values)
 
     def write(self, name: str, value: float) -> None:
         """Change a value in the middle of a run."""
-        self.state.x[self._slot(name)] = value * self._factors([name])[0]
+        self.state.core.x[self._slot(name)] = value * self._factors([name])[0]
         self.call(entries.absorb)
 
     def aim(self, grid: np.ndarray, columns: Columns) -> None:
         """Say which rows to record. The caller keeps both arguments alive."""
         state = self.state
-        state.grid.data, state.grid.size, state.columns = grid.ctypes.data, len(grid), columns.table
-        state.next_row = state.status = 0
-        state.rows.resize(0)
+        state.output.grid.data, state.output.grid.size, state.output.columns = (
+            grid.ctypes.data,
+            len(grid),
+            columns.table,
+        )
+        state.output.next_row = state.core.status = 0
+        state.output.rows.resize(0)
 
     def finish(self, entry: Callable[..., int], between: Callable[[], object] = bool) -> np.ndarray:
         """Call `entry` until it is done, and `between` at each pause. Gives a view of the rows."""
         state = self.state
         while True:
-            state.pause_at, before = state.steps + self._steps, time.perf_counter()
+            state.core.pause_at, before = state.core.steps + self._steps, time.perf_counter()
             if self.call(entry) == Status.DONE:
-                state.status = 0
-                return state.rows.view().reshape(-1, len(state.columns))
+                state.core.status = 0
+                return state.output.rows.view().reshape(-1, len(state.output.columns))
             pace = _PAUSE / max(time.perf_counter() - before, 1e-6)
             self._steps = int(min(max(self._steps * min(pace, 4.0), 16), MOST_STEPS))
             between()
@@ -139,7 +142,7 @@ class Run:
     def surprises(self) -> list[str]:
         """What the user should be warned of about the runs so far."""
         program, state = self.program, self.state
-        backward = (program.channels[k] for k in np.flatnonzero(state.fired.view()))
+        backward = (program.channels[k] for k in np.flatnonzero(state.firings.view()))
         found = [
             f"The kinetic law of reaction '{channel.reaction}' turned negative, so the reaction "
             "ran backwards. If it stands for two reactions, write them apart: their noise is "
@@ -147,9 +150,9 @@ class Run:
             for channel in backward
             if channel.direction == "backward"
         ]
-        if state.rounded:
+        if state.counts.rounded:
             found.append(
-                f"'{program.names[state.rounded]}' was set to a fractional count, which was "
+                f"'{program.names[state.counts.rounded]}' was set to a fractional count, which was "
                 "rounded. A larger scale makes that matter less."
             )
         return found
@@ -160,13 +163,13 @@ class Run:
         stats = Stats(
             seed, dict.fromkeys(names, "direct"), *(dict.fromkeys(names, 0) for _ in "pf")
         )
-        for channel, fired in zip(program.channels, state.fired, strict=True):
+        for channel, fired in zip(program.channels, state.firings, strict=True):
             if channel.direction == "late":
                 continue
-            clock = state.clocks[channel.clock] if channel.clock >= 0 else None
+            clock = state.clocks.all[channel.clock] if channel.clock >= 0 else None
             stats.firings[channel.reaction] += fired
             stats.proposals[channel.reaction] += fired if clock is None else clock.proposals
             if clock is not None and channel.direction == "forward":
-                exact = clock.scheduled and not clock.thinned
+                exact = clock.scheduled and not clock.schedule.thinned
                 stats.method[channel.reaction] = "queue" if exact else "regir"
         return stats

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._limits import applied
 from ..compiler.lanes import is_eligible
-from ..engine.layout import State
 from ..engine.loop import entries
 from ..engine.loop.lanes import WIDTH
+from ..engine.loop.state import State
 from ..errors import SimulationError
 from .lanes import LaneRunner
 from .pieces import Batch, Part, Piece
@@ -40,7 +40,10 @@ class Simulator:
     def _new_run(self, memory: State | None = None) -> Run:
         batch = self.batch
         run = Run(batch.blueprint, batch.limits, memory)
-        run.state.method, run.state.seed = batch.blueprint.method_code(batch.method), batch.seed
+        run.state.clocks.method, run.state.origin.seed = (
+            batch.blueprint.method_code(batch.method),
+            batch.seed,
+        )
         run.prepare(batch.start)
         return run
 
@@ -53,7 +56,11 @@ class Simulator:
         batch, runs = self.batch, lanes.runs if lanes else [self._run]
         for n, run in enumerate(runs):
             share = numbers[n * len(numbers) // len(runs) : (n + 1) * len(numbers) // len(runs)]
-            run.state.run, run.state.last_run, run.state.started = share[0], share[-1], False
+            run.state.origin.run, run.state.origin.last_run, run.state.origin.started = (
+                share[0],
+                share[-1],
+                False,
+            )
             run.aim(batch.grid, self._columns)
         if lanes:
             lanes.advance(self.between)
@@ -63,7 +70,7 @@ class Simulator:
                 rows.append(run.finish(entries.advance_runs, self.between))
             except SimulationError as error:
                 raise SimulationError(
-                    f"{error} (Run {run.state.run} of seed {batch.seed}.)"
+                    f"{error} (Run {run.state.origin.run} of seed {batch.seed}.)"
                 ) from None
         return rows
 
@@ -71,10 +78,12 @@ class Simulator:
         batch, rows = self.batch, []
         if self._may_use_lanes and len(numbers) >= WIDTH and not self._lanes:
             # Lanes need code of their own. The first run tells whether that will pay.
-            if "foresight" not in vars(batch.blueprint):
-                before = self._run.state.steps
+            if "lane_code" not in vars(batch.blueprint):
+                before = self._run.state.core.steps
                 rows, numbers = [self._simulate(numbers[:1], None)[0].copy()], numbers[1:]
-                self._may_use_lanes = (self._run.state.steps - before) * batch.runs > _LANES_PAY
+                self._may_use_lanes = (
+                    self._run.state.core.steps - before
+                ) * batch.runs > _LANES_PAY
             with applied(batch.limits):
                 self._lanes = LaneRunner(self._new_run) if self._may_use_lanes else None
         rows += self._simulate(numbers, self._lanes if len(numbers) >= WIDTH else None)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..compiler.ways import column_of
-from ..engine.layout import BIRTH, FIRST_PROPERTY
+from ..compiler.individuals import column_of
+from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY
 from ..errors import ModelError, suggest
 from ..network import Species
 from ..tables import fitting
@@ -17,7 +17,7 @@ class Start:
     values: dict[str, float] = field(default_factory=dict)
     """By selection, in the model's own units. Of two for one variable, the later holds."""
     individuals: dict[str, np.ndarray] = field(default_factory=dict)
-    """By species: rows as in `layout.Pool.given`."""
+    """By species: rows as in `Pool.given`."""
 
     def changed(self, values: dict[str, float]) -> "Start":
         kept = {name: value for name, value in self.values.items() if name not in values}

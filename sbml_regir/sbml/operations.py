@@ -101,10 +101,3 @@ OPERATIONS: dict[str, Operation] = {
     **{name: _reciprocal_of(direct) for name, direct in _RECIPROCAL.items()},
     **{f"arc{name}": _of_reciprocal(f"a{direct}") for name, direct in _RECIPROCAL.items()},
 }
-
-DRAW_PARAMETERS = {
-    **dict.fromkeys(("uniform", "normal", "lognormal", "gamma", "cauchy", "laplace"), 2),
-    **dict.fromkeys(("exponential", "chisquare", "rayleigh", "bernoulli", "poisson"), 1),
-    "binomial": 2,
-}
-"""How many parameters each draw has. Two more arguments truncate it."""

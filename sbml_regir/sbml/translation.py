@@ -6,14 +6,11 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from sympy import Integer
-
 from .._limits import limits
-from ..engine.draws import KINDS
 from ..errors import ModelError, suggest
-from ..formula import ONE, TIME, ZERO, Expr, fold, is_op, number, op
+from ..formula import DRAWS, ONE, TIME, ZERO, Expr, draw, fold, is_op, number, op
 from .mathml import Node, tree
-from .operations import DRAW_PARAMETERS, OPERATIONS
+from .operations import OPERATIONS
 
 Resolver = Callable[[str], Expr]
 
@@ -82,7 +79,7 @@ class Translator:
         kind = node.kind
         if kind == "function":
             if node.value not in self.functions:
-                valid = (*self.functions, *filter(str.isalpha, OPERATIONS), *DRAW_PARAMETERS)
+                valid = (*self.functions, *filter(str.isalpha, OPERATIONS), *DRAWS)
                 raise ModelError(f"Unknown function '{node.value}'. {suggest(node.value, valid)}")
             definition = self.functions[node.value]
             if not isinstance(definition, str):
@@ -100,7 +97,7 @@ class Translator:
 
     def _apply(self, kind: str, name: str, args: list[Expr]) -> Expr:
         operation = self._delayed if kind == "delay" else OPERATIONS.get(kind)
-        if kind in DRAW_PARAMETERS:
+        if kind in DRAWS:
             return self._draw(kind, args)
         if operation is None:
             raise ModelError(f"The function '{name}' is not supported.")
@@ -115,15 +112,13 @@ class Translator:
                 f"The random draw '{kind}' has no meaning in a formula that holds at all times. "
                 "Draw into a property, or into a parameter by an initial assignment or an event."
             )
-        count = DRAW_PARAMETERS[kind]
+        count = DRAWS[kind]
         if kind in ("cauchy", "laplace") and len(args) == 1:
             args = [ZERO, *args]
         if len(args) not in (count, count + 2):
             raise ModelError(f"'{kind}' takes {count} arguments, and two more to truncate it.")
         ends = args[count:] or [number(-math.inf), number(math.inf)]
-        # The serial number keeps sympy from taking two draws for one.
-        tag = Integer(next(self._serials) * len(KINDS) + KINDS.index(kind))
-        return op("draw", tag, *[*args[:count], ONE][:2], *ends)
+        return draw(kind, next(self._serials), *[*args[:count], ONE][:2], *ends)
 
     def _call(
         self, name: str, definition: Node | None, args: list[tuple[Expr, Node]], resolve: Resolver

@@ -52,9 +52,7 @@ def _reasons(blueprint: Blueprint, reaction: Reaction) -> Iterator[str]:
         change = net_changes(network, reaction.reactants, reaction.products).get(name)
         if isinstance(change, float) and change > 0:
             yield f"it multiplies '{name}', whose growth rate depends on the shape of the wait"
-    clocks = (
-        c for c in program.parts["clocks"] if program.channels[c.channel].reaction == reaction.id
-    )
+    clocks = (c for c in program.clocks if program.channels[c.channel].reaction == reaction.id)
     by_individual = program.slots.varies(wait.speed) & Varies.INDIVIDUAL
     if by_individual or any(not clock.steady for clock in clocks):
         yield "its base rate changes during a wait"

@@ -7,7 +7,7 @@ from sympy import Mul, Symbol
 
 from .. import formula
 from ..compiler.signs import Signs
-from ..compiler.ways import Way, reversed_reaction
+from ..compiler.ways import Direction, reversed_reaction
 from ..errors import ModelError
 from ..language.carriers import MODEL
 from ..language.statements import shortened
@@ -82,7 +82,7 @@ class _Planner:
             raise _refusal(
                 reaction.id, "under clock=frozen its waits do not follow a rate that changes"
             )
-        way = Way(self.network, reaction)
+        way = Direction(self.network, reaction)
         for name, need in way.needs().items():
             by_count = need == -way.changes.get(name, 0.0)
             if not (by_count or (need == 1.0 and _stops_without(reaction, name))):
@@ -98,7 +98,7 @@ class _Planner:
             raise _refusal(reaction.id, f"it does not take exactly one '{carrier}'")
         if not carrier and any(s.conversion is not None for s in self.network.species.values()):
             raise _refusal(reaction.id, "a conversion factor could apply to its stages")
-        needs = Way(self.network, reaction).needs()
+        needs = Direction(self.network, reaction).needs()
         others = {name: need for name, need in needs.items() if (name, need) != (carrier, 1.0)}
         pace = reaction.law / Symbol(carrier) if carrier else reaction.law
         if wait.clock != "progress" and (others or not self._is_constant(pace)):
@@ -128,7 +128,7 @@ class _Planner:
                 raise _refusal(reaction.id, f"it does not take exactly one '{species}'")
             if chains.get(reaction.id, (species,))[0] != species:
                 raise _refusal(reaction.id, f"it takes a '{species}', which has stages of its own")
-            can_lack = (species, 0) in Way(self.network, reaction).optional
+            can_lack = (species, 0) in Direction(self.network, reaction).optional
             if can_lack and not _stops_without(reaction, species):
                 raise _refusal(reaction.id, f"it also fires without the '{species}' that it takes")
             self._check_splittable(reaction)

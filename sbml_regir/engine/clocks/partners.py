@@ -3,151 +3,175 @@
 import math
 
 from ...distributions.base import ceiling
-from ...native import kernel
+from ...native import Ref, Struct, kernel
 from ...native.random import below, uniform
 from .. import tree
-from ..core import SLACK, enclose, evaluate, fail, is_rate
-from ..individuals.participants import is_taken, show_carrier, show_picks, show_ranges
-from ..layout import PROGRESS, Clock, State, Status
-from .carriers import axis, hazard_of, own_of, place, shape_of
+from ..core import SLACK, Bounded, Core, Formula, Status, enclose, evaluate, fail, is_rate
+from ..individuals.participants import Individuals, is_taken, show_one, show_picks, show_ranges
+from ..tree import Tree
+from .carriers import (
+    PROGRESS,
+    Carriers,
+    axis,
+    done_of,
+    get,
+    hazard_of,
+    place,
+    rate_for,
+    shape_of,
+    speed_of,
+)
 
 _HUGE = 1e250
 """Stands for an infinite hazard, so that sums stay finite."""
+RECOUNT = 1 << 40
+"""A value of `Candidates.stale` at which the extremes are found anew, whatever their number."""
+
+
+class Pairing(Struct):
+    """How the first participant of a clock's firing finds the second."""
+
+    clock: int
+    """The clock whose carriers are the candidates, or -1 if the second is drawn uniformly."""
+    first: int
+    second: int
+    """Their roles. The first is the carrier, if there is one."""
+    by_hazard: bool
+    prefer: Bounded
+
+
+class CandidatesSpec(Struct):
+    weight: Formula
+    """The factor of `prefer`, or else of `weight`, that reads a candidate alone."""
+    of_prefer: bool
+    by_hazard: bool
+
+
+class Candidates(Struct):
+    """A clock's carriers as partners."""
+
+    spec: Ref[CandidatesSpec]
+    tree: Tree
+    """How often each is proposed, if that differs."""
+    own_bounds: bool
+    """The tree includes the highest hazard that each can still reach. That bound stays valid as
+    one ages, and is tightened whenever one is turned down."""
+    earliest: float
+    fastest: float
+    furthest: float
+    """Else these extremes give one bound for all."""
+    stale: int
 
 
 @kernel
-def _appeal(s: State, c: Clock, j: int) -> float:
-    if not c.appeal.code:
+def _weight(core: Core, individuals: Individuals, c: Carriers, p: Candidates, j: int) -> float:
+    if not p.spec.weight.code:
         return 1.0
-    show_carrier(s, s.channels[c.channel], c.part, j)
-    appeal = evaluate(s, c.appeal)
-    if not is_rate(appeal):
-        preferred = s.channels[c.channel].clock
-        status = Status.BAD_PREFER if s.clocks[preferred].prefer.value.code else Status.BAD_WEIGHT
-        fail(s, status, c.channel, appeal)
-        return 0.0
-    return appeal
+    bad = Status.BAD_PREFER if p.spec.of_prefer else Status.BAD_WEIGHT
+    return rate_for(core, individuals, c, j, p.spec.weight, bad)
 
 
 @kernel
-def offer(s: State, c: Clock, j: int) -> None:
-    """Set how often carrier j is proposed as a partner.
-
-    Under a fading hazard this includes the highest hazard that j can still reach. That bound
-    stays valid as j ages, and is tightened whenever j is turned down.
-    """
-    weight = _appeal(s, c, j)
-    if c.is_chosen_by_hazard and weight * own_of(c, j) > 0.0:
-        weight *= own_of(c, j)
-        if c.fading:
-            weight *= min(ceiling(shape_of(c, j), place(s, c, j, c.pace_high), math.inf), _HUGE)
-    elif c.is_chosen_by_hazard:
-        weight = 0.0
-    tree.put(c.choice, j, weight)
+def offer(core: Core, individuals: Individuals, c: Carriers, p: Candidates, j: int) -> None:
+    """Set how often carrier j is proposed."""
+    weight = _weight(core, individuals, c, p, j)
+    if p.spec.by_hazard:
+        weight *= speed_of(c, j)
+        if p.own_bounds and weight > 0.0:
+            weight *= min(ceiling(shape_of(c, j), place(core, c, j, c.pace_high), math.inf), _HUGE)
+    tree.put(p.tree, j, weight)
 
 
 @kernel
-def note_extremes(c: Clock, j: int) -> None:
-    c.earliest = min(c.earliest, c.data[j * c.stride + c.mark_at])
-    c.fastest = max(c.fastest, own_of(c, j))
-    if c.done_at:
-        c.furthest = max(c.furthest, c.data[j * c.stride + c.done_at])
+def note_extremes(c: Carriers, p: Candidates, j: int) -> None:
+    p.earliest = min(p.earliest, get(c, j, c.spec.at.mark))
+    p.fastest, p.furthest = max(p.fastest, speed_of(c, j)), max(p.furthest, done_of(c, j))
 
 
 @kernel
-def _hazard_ceiling(s: State, c: Clock) -> float:
+def _hazard_ceiling(core: Core, c: Carriers, p: Candidates) -> float:
     """What multiplies the offered weights so that they bound the hazards at this instant."""
-    if c.fading:
+    if p.own_bounds:
         return c.pace_high
-    if c.option_at:
+    if c.spec.at.option:
         return math.inf
-    c.stale += 1
-    if 8 * c.stale > c.size:
-        c.stale, c.earliest, c.fastest, c.furthest = 0, math.inf, 0.0, 0.0
+    p.stale += 1
+    if 8 * p.stale > c.size:
+        p.stale, p.earliest, p.fastest, p.furthest = 0, math.inf, 0.0, 0.0
         for j in range(c.size):
-            note_extremes(c, j)
-    reach = c.fastest * (axis(s, c) - c.earliest)
-    reach = c.furthest + reach if c.kind == PROGRESS else c.pace_high * reach
+            note_extremes(c, p, j)
+    reach = p.fastest * (axis(core, c) - p.earliest)
+    reach = p.furthest + reach if c.spec.kind == PROGRESS else c.pace_high * reach
     return c.pace_high * ceiling(c.shape, 0.0, reach)
 
 
 @kernel
-def _preference(s: State, c: Clock) -> float:
-    show_picks(s, s.channels[c.channel])
-    value = evaluate(s, c.prefer.value)
+def _preference(core: Core, individuals: Individuals, pairing: Pairing, c: Carriers) -> float:
+    show_picks(core, individuals, c.spec.participants)
+    value = evaluate(core, pairing.prefer.value)
     if not is_rate(value):
-        fail(s, Status.BAD_PREFER, c.channel, value)
+        fail(core, Status.BAD_PREFER, c.spec.channel, value)
         return 0.0
     return value
 
 
 @kernel
-def _choose_by_scan(s: State, c: Clock, biased: bool) -> int:
-    """One pass over all partners: the way out when rejection finds none."""
-    other, channel = s.clocks[c.partner], s.channels[c.channel]
+def _scan(
+    core: Core, individuals: Individuals, pairing: Pairing, c: Carriers, p: Candidates, biased: bool
+) -> int:
+    """One pass over all candidates: the way out when rejection finds none."""
     chosen, total = -1, 0.0
-    s.pause_at -= other.size
-    for j in range(other.size):
-        s.picks[c.partner_part] = j
-        if not (biased and is_taken(s, channel, c.partner_part)):
-            weight = _appeal(s, other, j)
-            if c.by_hazard:
-                weight *= min(hazard_of(s, other, j), _HUGE)
+    core.pause_at -= c.size
+    for j in range(c.size):
+        individuals.picks[pairing.second] = j
+        if not (biased and is_taken(individuals, c.spec.participants, pairing.second)):
+            weight = _weight(core, individuals, c, p, j)
+            if pairing.by_hazard:
+                weight *= min(hazard_of(core, individuals, c, j), _HUGE)
             if biased:
-                weight *= _preference(s, c)
+                weight *= _preference(core, individuals, pairing, c)
             total += weight
-            if uniform(s.random) * total < weight:
+            if uniform(core.random) * total < weight:
                 chosen = j
     return chosen
 
 
 @kernel
-def _choose(s: State, c: Clock, biased: bool) -> int:
-    """A partner in proportion to appeal, to hazard if wanted, and to `prefer` if `biased`."""
-    other, channel = s.clocks[c.partner], s.channels[c.channel]
-    offered = other.choice.capacity > 0
-    top_hazard = _hazard_ceiling(s, other) if c.by_hazard else 1.0
+def choose(
+    core: Core, individuals: Individuals, pairing: Pairing, c: Carriers, p: Candidates, biased: bool
+) -> int:
+    """A candidate in proportion to weight, to hazard if wanted, and to `prefer` if `biased`."""
+    who, offered, random = c.spec.participants, p.tree.capacity > 0, core.random
+    top_hazard = _hazard_ceiling(core, c, p) if pairing.by_hazard else 1.0
     top_preference = 1.0
     if biased:
-        show_ranges(s, channel)
-        show_carrier(s, channel, c.first_part, s.picks[c.first_part])
-        low, high = enclose(s, c.prefer)
+        show_ranges(core, individuals, who)
+        show_one(core, individuals, who, pairing.first, individuals.picks[pairing.first])
+        low, high = enclose(core, pairing.prefer)
         top_preference = high if low >= 0.0 else max(high, -low)
-    if top_hazard * top_preference == 0.0 or (offered and other.choice.total == 0.0):
+    if top_hazard * top_preference == 0.0 or (offered and p.tree.total == 0.0):
         return -1
-    for _ in range(other.size + 8 if top_hazard * top_preference < math.inf else 0):
-        s.pause_at -= 1
-        j = tree.find(other.choice, uniform(s.random)) if offered else below(s.random, other.size)
-        s.picks[c.partner_part] = j
-        if j < 0 or (biased and is_taken(s, channel, c.partner_part)):
+    for _ in range(c.size + 8 if top_hazard * top_preference < math.inf else 0):
+        core.pause_at -= 1
+        j = tree.find(p.tree, uniform(random)) if offered else below(random, c.size)
+        individuals.picks[pairing.second] = j
+        if j < 0 or (biased and is_taken(individuals, who, pairing.second)):
             continue
         if biased:
-            preference = _preference(s, c)
+            preference = _preference(core, individuals, pairing, c)
             if preference > top_preference * SLACK:
-                fail(s, Status.ABOVE_BOUND, c.channel, preference / top_preference)
-            if uniform(s.random) * top_preference >= preference:
+                fail(core, Status.ABOVE_BOUND, c.spec.channel, preference / top_preference)
+            if uniform(random) * top_preference >= preference:
                 continue
-        if not c.by_hazard:
+        if not pairing.by_hazard:
             return j
-        bound = top_hazard * (other.choice.sums[j] if offered else 1.0)
-        chance = _appeal(s, other, j) * min(hazard_of(s, other, j), _HUGE * top_hazard) / bound
+        chance = _weight(core, individuals, c, p, j)
+        chance *= min(hazard_of(core, individuals, c, j), _HUGE * top_hazard)
+        chance /= top_hazard * (p.tree.sums[j] if offered else 1.0)
         if chance > SLACK:
-            fail(s, Status.ABOVE_BOUND, c.channel, chance)
-        if uniform(s.random) < chance:
+            fail(core, Status.ABOVE_BOUND, c.spec.channel, chance)
+        if uniform(random) < chance:
             return j
-        if other.fading:
-            offer(s, other, j)
-    return _choose_by_scan(s, c, biased)
-
-
-@kernel
-def pick_partner(s: State, c: Clock) -> bool:
-    """Set the second participant. False if the proposal is an empty event."""
-    biased = c.prefer.value.code != 0
-    if biased and c.by_hazard and c.partner == c.index:
-        # Meeting itself is part of the carrier's rate, which `prefer` must leave as it is.
-        plain = _choose(s, c, False)
-        if plain < 0 or plain == s.picks[c.part]:
-            return False
-    j = s.picks[c.partner_part] = _choose(s, c, biased)
-    return j >= 0 and not is_taken(s, s.channels[c.channel], c.partner_part)
+        if p.own_bounds:
+            offer(core, individuals, c, p, j)
+    return _scan(core, individuals, pairing, c, p, biased)

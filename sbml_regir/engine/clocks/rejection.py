@@ -7,15 +7,27 @@ supremum. As the bound holds at every age, thinning is exact for any number of c
 import math
 
 from ...distributions.base import ceiling, hazard
-from ...native import inline, kernel
+from ...native import Scratch, Struct, inline, kernel
 from ...native.kernels import prefetch, select
 from ...native.random import uniform
 from .. import tree
-from ..core import SLACK, fail
-from ..layout import Clock, State, Status
-from .carriers import pace_of, place
+from ..core import SLACK, Core, Status, fail
+from ..individuals.participants import Individuals
+from ..tree import Tree
+from .carriers import Carriers, pace_of, place
 
 _CELLS, _PER_UNIT = 512, 64.0
+
+
+class Rejection(Struct):
+    supremum: float
+    share: float
+    level: float
+    """The next proposal's carrier as a share of all, and the level that its hazard must pass."""
+    squeeze: Scratch[float]
+    """Lower and upper bounds on the hazard, by cells of u (Marsaglia's squeeze)."""
+    tree: Tree
+    """Each carrier's speed times its weight, if those differ."""
 
 
 @inline
@@ -24,74 +36,74 @@ def _cell(u: float) -> int:
 
 
 @kernel
-def clear_squeeze(c: Clock) -> None:
-    """Forget the table of hazard bounds. Its last cell, for all later ages, is never filled."""
-    c.squeeze.resize(2 * _CELLS + 2)
-    for cell in range(_CELLS + 1):
-        c.squeeze[2 * cell], c.squeeze[2 * cell + 1] = -1.0, math.inf
+def make_scratch(r: Rejection) -> None:
+    """Cells are filled as they are needed; the last, for all later ages, never is."""
+    while len(r.squeeze) < 2 * _CELLS + 2:
+        r.squeeze.append(math.inf if len(r.squeeze) & 1 else -1.0)
 
 
 @kernel
-def _under_hazard(s: State, c: Clock, u: float, level: float) -> bool:
+def _under_hazard(core: Core, c: Carriers, r: Rejection, u: float, level: float) -> bool:
     cell = _cell(u)
-    if cell < _CELLS and c.squeeze[2 * cell] < 0.0 and not c.shape_follows_state:
+    if cell < _CELLS and r.squeeze[2 * cell] < 0.0 and not c.spec.shape_follows_state:
         left, right = cell / _PER_UNIT, (cell + 1) / _PER_UNIT
         # A hazard with one peak is lowest at an end of the cell.
-        c.squeeze[2 * cell] = min(hazard(c.shape, left), hazard(c.shape, right)) / SLACK
-        c.squeeze[2 * cell + 1] = ceiling(c.shape, left, right) * SLACK
+        r.squeeze[2 * cell] = min(hazard(c.shape, left), hazard(c.shape, right)) / SLACK
+        r.squeeze[2 * cell + 1] = ceiling(c.shape, left, right) * SLACK
     value = hazard(c.shape, u)
-    if not value <= c.supremum * SLACK:
-        fail(s, Status.ABOVE_BOUND, c.channel, value / c.supremum)
+    if not value <= r.supremum * SLACK:
+        fail(core, Status.ABOVE_BOUND, c.spec.channel, value / r.supremum)
     return level < value
 
 
 @inline
-def verdict(c: Clock, u: float, level: float) -> int:
-    """What the table says of a level: 1 if below the hazard, -1 if above, else 0."""
+def verdict(r: Rejection, u: float, level: float) -> int:
+    """What the squeeze says of a level: 1 if below the hazard, -1 if above, else 0."""
     at = 2 * _cell(u)
-    return (level < c.squeeze[at]) - (level > c.squeeze[at + 1])
+    return (level < r.squeeze[at]) - (level > r.squeeze[at + 1])
 
 
 @inline
-def is_under_hazard(s: State, c: Clock, u: float, level: float, known: int) -> bool:
+def accepts(core: Core, c: Carriers, r: Rejection, u: float, level: float, known: int) -> bool:
     """`known` is the verdict, which settles most levels without a special function."""
-    return known > 0 or (known == 0 and _under_hazard(s, c, u, level))
+    return known > 0 or (known == 0 and _under_hazard(core, c, r, u, level))
 
 
 @inline
-def next_lots(s: State, c: Clock) -> None:
-    """They are drawn early, so that the carrier is in the cache when its turn comes."""
-    c.lot, c.level = uniform(s.random), uniform(s.random) * c.supremum
-    prefetch(c.data, int(c.lot * c.size) * c.stride)
+def draw_ahead(core: Core, c: Carriers, r: Rejection) -> None:
+    """So that the next carrier is in the cache when its turn comes."""
+    r.share, r.level = uniform(core.random), uniform(core.random) * r.supremum
+    prefetch(c.rows, int(r.share * c.size) * c.spec.at.width)
 
 
 @inline
-def uses_tree(c: Clock) -> bool:
-    return c.own_at != 0 or c.weight.code != 0
+def uses_tree(c: Carriers) -> bool:
+    return c.spec.at.speed != 0 or c.spec.weight.code != 0
 
 
 @inline
-def proposal_rate(c: Clock) -> float:
-    carriers = c.tree.total if uses_tree(c) else float(c.size)
-    return c.pace_high * c.supremum * c.factor * carriers if carriers > 0.0 else 0.0
+def proposal_rate(c: Carriers, r: Rejection) -> float:
+    carriers = r.tree.total if uses_tree(c) else float(c.size)
+    return c.pace_high * r.supremum * c.factor * carriers if carriers > 0.0 else 0.0
 
 
 @inline
-def ringing_carrier(s: State, c: Clock) -> int:
+def ringing_carrier(core: Core, individuals: Individuals, c: Carriers, r: Rejection) -> int:
     """Propose a carrier and test its hazard. Returns it, or -1 if it is rejected."""
-    i = tree.find(c.tree, c.lot) if uses_tree(c) else int(c.lot * c.size)
-    level, pace = c.level, s.x[c.folded] if c.folded else c.pace_high
-    next_lots(s, c)
-    if i < 0 or (c.memoryless and not c.pace.range.code):
+    spec = c.spec
+    i = tree.find(r.tree, r.share) if uses_tree(c) else int(r.share * c.size)
+    level, pace = r.level, core.x[spec.pace_slot] if spec.pace_slot else c.pace_high
+    draw_ahead(core, c, r)
+    if i < 0 or (spec.memoryless and not spec.pace.range.code):
         return i
-    if c.pace.range.code:
-        pace = pace_of(s, c, i)
+    if spec.pace.range.code:
+        pace = pace_of(core, individuals, c, i)
         if pace > c.pace_high * SLACK:
-            fail(s, Status.ABOVE_BOUND, c.channel, pace / c.pace_high)
+            fail(core, Status.ABOVE_BOUND, spec.channel, pace / c.pace_high)
         if not pace > 0.0:
             return -1
         level *= c.pace_high / pace
-    if c.memoryless:
+    if spec.memoryless:
         return i if level < 1.0 else -1
-    u = place(s, c, i, pace)
-    return i if is_under_hazard(s, c, u, level, verdict(c, u, level)) else -1
+    u = place(core, c, i, pace)
+    return i if accepts(core, c, r, u, level, verdict(r, u, level)) else -1

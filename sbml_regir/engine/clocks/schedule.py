@@ -15,182 +15,230 @@ bound; such carriers are `watched`, and planned again at each change of pace.
 import math
 
 from ...distributions.base import ceiling, draw_beyond, hazard
-from ...native import inline, kernel
+from ...native import Struct, Vector, inline, kernel
 from ...native.random import exponential
 from .. import heap
-from ..core import fail, polynomial
-from ..layout import PROGRESS, Clock, State, Status
-from .carriers import axis, done_of, own_of, shape_of, weight_of
+from ..continuous.flows import Flows, time_of_reaching
+from ..continuous.windows import Window, shorten
+from ..core import SLACK, Core, Status, fail, just_after
+from ..heap import Heap
+from ..individuals.participants import Individuals
+from . import carriers
+from .carriers import PROGRESS, Carriers, axis, done_of, get, put, shape_of, speed_of
 
 # Stored in place of a bound: the time is no proposal / an exact draw / at the longest wait.
-EXPIRY, EXACT, AT_END = 0.0, -1.0, -2.0
+_EXPIRY, _EXACT, _AT_END = 0.0, -1.0, -2.0
+_STUCK = 1_000_000
+"""Failed attempts at one instant from which a carrier is taken to have no way out."""
+
+
+class Schedule(Struct):
+    heap: Heap
+    thinned: bool
+    """Its times are proposals, not yet firings."""
+    stepwise: bool
+    """They come from constant bounds over stretches of age."""
+    needs_density: bool
+    """Something thins or weighs every wait, which one with ties does not allow."""
+    blocked: bool
+    """The pace or the joint factor is 0, so nothing rings."""
+    bottom: float
+    top: float
+    cap: float
+    """The envelope: times hold while the pace is within bottom..top and `factor` under `cap`."""
+    margin: float
+    tried: int
+    wasted: int
+    stuck: int
+    stuck_at: float
+    watched: Vector[int]
 
 
 @kernel
 def _plan_stretch(
-    s: State, c: Clock, i: int, low: float, high: float, weight: float, reach: float
+    core: Core, c: Carriers, i: int, low: float, high: float, weight: float, reach: float
 ) -> float:
     """A time from a constant bound over at most `reach`, or else the end of that stretch."""
-    shape, now = shape_of(c, i), axis(s, c)
-    age, done = max(now - c.data[i * c.stride + c.mark_at], 0.0), done_of(c, i)
+    shape, now = shape_of(c, i), axis(core, c)
+    age, done = max(now - get(c, i, c.spec.at.mark), 0.0), done_of(c, i)
     stretch = min(reach, max(age, 1.0 / high))
     while True:
         bound = high * ceiling(shape, done + low * age, done + high * (age + stretch))
         if bound * weight * stretch <= 1.5 or now + 0.5 * stretch == now:
             break
         stretch *= 0.5
-    gap = exponential(s.random) / (bound * weight)
-    c.data[i * c.stride + c.bound_at] = bound if gap < stretch else EXPIRY
+    gap = exponential(core.random) / (bound * weight)
+    put(c, i, c.spec.at.bound, bound if gap < stretch else _EXPIRY)
     return now + min(gap, stretch)
 
 
 @kernel
-def _plan_thinned(s: State, c: Clock, i: int, weight: float) -> float:
-    shape, now, at, own = shape_of(c, i), axis(s, c), i * c.stride, own_of(c, i)
-    mark, done = c.data[at + c.mark_at], done_of(c, i)
-    age, high = max(now - mark, 0.0), c.top * own
-    if not c.stepwise:
-        time = max(now, mark + draw_beyond(shape, s.random, high * age, weight) / high)
-        c.data[at + c.bound_at] = high * hazard(shape, high * (time - mark))
+def _plan_thinned(core: Core, c: Carriers, q: Schedule, i: int, weight: float) -> float:
+    shape, now, at, speed = shape_of(c, i), axis(core, c), c.spec.at, speed_of(c, i)
+    mark, done = get(c, i, at.mark), done_of(c, i)
+    age, high = max(now - mark, 0.0), q.top * speed
+    if not q.stepwise:
+        time = max(now, mark + draw_beyond(shape, core.random, high * age, weight) / high)
+        put(c, i, at.bound, high * hazard(shape, high * (time - mark)))
         return time
     reach = (0.999 * shape.end - done) / high - age
     if reach > 1e-4 * age:
-        return _plan_stretch(s, c, i, c.bottom * own, high, weight, reach)
-    if not c.data[at + c.watched_at]:
-        c.data[at + c.watched_at] = 1.0
-        c.watched.append(i)
+        return _plan_stretch(core, c, i, q.bottom * speed, high, weight, reach)
+    if not get(c, i, at.watched):
+        put(c, i, at.watched, 1.0)
+        q.watched.append(i)
     low = high
-    if c.kind != PROGRESS:
-        low, high = c.pace_low * own, c.pace_high * own
+    if c.spec.kind != PROGRESS:
+        low, high = c.pace_low * speed, c.pace_high * speed
     if low == high:
-        c.data[at + c.bound_at] = EXACT
-        u = draw_beyond(shape, s.random, done + high * age, weight)
+        put(c, i, at.bound, _EXACT)
+        u = draw_beyond(shape, core.random, done + high * age, weight)
         return max(now, mark + (u - done) / high) if high > 0.0 else math.inf
     reach = shape.end / high - age
-    if reach > 1e-3 * (s.window_end - now) and reach > 1e-13 * age:
-        return _plan_stretch(s, c, i, low, high, weight, 0.9 * reach)
-    c.data[at + c.bound_at] = AT_END
+    if reach > 1e-3 * (core.horizon - now) and reach > 1e-13 * age:
+        return _plan_stretch(core, c, i, low, high, weight, 0.9 * reach)
+    put(c, i, at.bound, _AT_END)
     return now
 
 
 @kernel
-def next_time(s: State, c: Clock, i: int) -> float:
+def _next_time(core: Core, individuals: Individuals, c: Carriers, q: Schedule, i: int) -> float:
     """Draw when a carrier next needs attention, on the clock's axis."""
-    weight = c.cap * weight_of(s, c, i) if c.weight.code else c.cap
-    pace = c.top * own_of(c, i)
+    weight, pace = q.cap * carriers.weight_of(core, individuals, c, i), q.top * speed_of(c, i)
     if not (pace > 0.0 and weight > 0.0):
         return math.inf
-    if c.shape.has_ties and (c.thinned or weight != 1.0 or c.joint.range.code or c.by_hazard):
-        fail(s, Status.TIES, c.channel, 0.0)
+    if c.shape.has_ties and (q.needs_density or weight != 1.0):
+        fail(core, Status.TIES, c.spec.channel, 0.0)
         return math.inf
-    if c.thinned:
-        return _plan_thinned(s, c, i, weight)
-    now, mark, done = axis(s, c), c.data[i * c.stride + c.mark_at], done_of(c, i)
-    u = draw_beyond(shape_of(c, i), s.random, done + pace * max(now - mark, 0.0), weight)
+    if q.thinned:
+        return _plan_thinned(core, c, q, i, weight)
+    now, mark, done = axis(core, c), get(c, i, c.spec.at.mark), done_of(c, i)
+    u = draw_beyond(shape_of(c, i), core.random, done + pace * max(now - mark, 0.0), weight)
     return max(now, mark + (u - done) / pace)
 
 
-@inline
-def plan(s: State, c: Clock, i: int) -> None:
-    heap.change(c.heap, i, next_time(s, c, i))
+@kernel
+def plan(core: Core, individuals: Individuals, c: Carriers, q: Schedule, i: int) -> None:
+    """Draw a carrier's time anew; it may be one past the last."""
+    time = _next_time(core, individuals, c, q, i)
+    if i < q.heap.size:
+        heap.change(q.heap, i, time)
+    else:
+        heap.push(q.heap, i, time)
 
 
 @kernel
-def plan_all(s: State, c: Clock) -> None:
+def _plan_all(core: Core, individuals: Individuals, c: Carriers, q: Schedule) -> None:
     """Centre the envelope on the present, and draw every time anew."""
-    room = 1.0 + c.margin if c.pace.range.code or not c.steady else 1.0
-    c.bottom, c.top = c.pace_low / room, c.pace_high * room
-    if c.kind == PROGRESS:
-        c.bottom = c.top = 1.0
-    c.cap = c.factor if c.steady_joint else c.factor * (1.0 + c.margin)
-    c.tried = c.wasted = 0
-    s.pause_at -= c.size
-    heap.clear(c.heap)
+    room = 1.0 + q.margin if c.spec.pace.range.code or not c.spec.steady else 1.0
+    q.bottom, q.top = c.pace_low / room, c.pace_high * room
+    if c.spec.kind == PROGRESS:
+        q.bottom = q.top = 1.0
+    q.cap = c.factor if c.spec.steady_joint else c.factor * (1.0 + q.margin)
+    q.tried = q.wasted = 0
+    core.pause_at -= c.size
+    heap.clear(q.heap)
     for i in range(c.size):
-        heap.push(c.heap, i, next_time(s, c, i))
+        plan(core, individuals, c, q, i)
 
 
 @kernel
-def _plan_watched(s: State, c: Clock) -> None:
-    count = 0
-    for i in c.watched:  # it may list a place twice, or one that has been vacated
-        if i < c.size and c.data[i * c.stride + c.watched_at]:
-            c.data[i * c.stride + c.watched_at] = 0.0
-            c.watched[count] = i
+def _plan_watched(core: Core, individuals: Individuals, c: Carriers, q: Schedule) -> None:
+    count, watched = 0, q.watched
+    for i in watched:  # it may list a place twice, or one that has been vacated
+        if i < c.size and get(c, i, c.spec.at.watched):
+            put(c, i, c.spec.at.watched, 0.0)
+            watched[count] = i
             count += 1
-    c.watched.resize(count)
+    watched.truncate(count)
     for n in range(count):
-        plan(s, c, c.watched[n])
-    for n in range(count, len(c.watched)):
-        c.watched[n - count] = c.watched[n]
-    c.watched.resize(len(c.watched) - count)
-
-
-@kernel
-def _integral_reaches(s: State, c: Clock, key: float) -> float:
-    """When the integrated pace reaches `key` within the present step, by bisection."""
-    at = 0
-    while s.flows[at].slot != c.integral:
-        at += 1
-    low, high = s.time, s.step_end
-    if polynomial(s.polynomials, 5 * at, 1.0) < key:
-        return math.inf
-    while True:
-        middle = 0.5 * (low + high)
-        if not low < middle < high:
-            break
-        if polynomial(s.polynomials, 5 * at, (middle - s.step_start) / s.step_length) < key:
-            low = middle
-        else:
-            high = middle
-    return high
+        plan(core, individuals, c, q, watched[n])
+    for n in range(count, len(watched)):
+        watched[n - count] = watched[n]
+    watched.truncate(len(watched) - count)
 
 
 @inline
-def announce(s: State, c: Clock) -> None:
-    """Put the clock's earliest time on the agenda."""
-    due = math.inf if c.asleep else c.heap.keys[0]
-    if c.kind == PROGRESS and due < math.inf:
-        if c.integral:
-            due = _integral_reaches(s, c, due)
-        else:
-            due = max(s.time, c.progress_time + (due - c.progress) / c.pace_high)
-    if len(s.clocks) == 1:
-        s.agenda.keys[0] = due
-    else:
-        heap.change(s.agenda, c.index, due)
+def drop(c: Carriers, q: Schedule, i: int) -> None:
+    """Follow the removal of carrier i, whose place the last one has taken."""
+    heap.remove(q.heap, i)
+    if i != c.size:
+        heap.rename(q.heap, c.size, i)
+        if c.spec.at.watched and get(c, i, c.spec.at.watched):
+            q.watched.append(i)
+
+
+@inline
+def first_due(core: Core, flows: Flows, c: Carriers, q: Schedule) -> float:
+    due = math.inf if q.blocked else q.heap.keys[0]
+    if c.spec.kind != PROGRESS or due == math.inf:
+        return due
+    if c.spec.integral:
+        return time_of_reaching(core, flows, c.spec.integral, due)
+    return max(core.time, c.progress_time + (due - c.progress) / c.pace_high)
 
 
 @kernel
-def follow(s: State, c: Clock) -> None:
+def follow(core: Core, individuals: Individuals, c: Carriers, q: Schedule) -> None:
     """Bring the schedule in line with new bounds on the pace and the joint factor."""
-    slept, c.asleep = c.asleep, c.pace_high == 0.0 or c.factor == 0.0
-    if not c.asleep:
-        outside = c.factor > c.cap
-        if c.kind != PROGRESS:
-            outside |= c.pace_high > c.top
-            outside |= c.pace_low < c.bottom and (c.stepwise or not c.thinned)
-        if outside:
-            if c.tried < c.size and c.cap > 0.0 and not slept:
-                c.margin = min(max(2.0 * c.margin, 1e-3), 1.0)
-            plan_all(s, c)
-        else:
-            # Times that passed during sleep were proposals with no chance.
-            while slept and c.heap.keys[0] < axis(s, c):
-                plan(s, c, c.heap.owners[0])
-            if len(c.watched):
-                _plan_watched(s, c)
-    announce(s, c)
+    was_blocked, q.blocked = q.blocked, c.pace_high == 0.0 or c.factor == 0.0
+    if q.blocked:
+        return
+    outside = c.factor > q.cap
+    if c.spec.kind != PROGRESS:
+        outside |= c.pace_high > q.top
+        outside |= c.pace_low < q.bottom and (q.stepwise or not q.thinned)
+    if outside:
+        if q.tried < c.size and q.cap > 0.0 and not was_blocked:
+            q.margin = min(max(2.0 * q.margin, 1e-3), 1.0)
+        _plan_all(core, individuals, c, q)
+        return
+    # Times that passed while it was blocked were proposals with no chance.
+    while was_blocked and q.heap.keys[0] < axis(core, c):
+        plan(core, individuals, c, q, q.heap.owners[0])
+    if len(q.watched):
+        _plan_watched(core, individuals, c, q)
 
 
 @kernel
-def rejected(s: State, c: Clock, i: int) -> None:
-    """Plan past a rejected proposal; narrow the envelope once waste would pay for that."""
-    c.wasted += 1
-    if c.wasted > 2 * c.size + 16:
-        c.margin *= 0.5
-        plan_all(s, c)
-        if c.continuous:
-            s.span, s.reopen = 0.5 * min(s.span, s.window_end - s.time), True
+def chance(core: Core, individuals: Individuals, window: Window, c: Carriers, i: int) -> float:
+    """The probability that a thinned time is a real ring; negative if it was no proposal."""
+    bound = get(c, i, c.spec.at.bound)
+    if bound == _AT_END:
+        u = carriers.place(core, c, i, carriers.pace_of(core, individuals, c, i))
+        if u >= c.shape.end * (1.0 - 1e-12) or core.horizon <= just_after(core.time):
+            return 1.0
+        shorten(window, core.horizon - core.time)
+    if bound <= 0.0:
+        return 1.0 if bound == _EXACT else -1.0
+    if c.spec.kind == PROGRESS:  # its bound is per unit of progress
+        rate = speed_of(c, i) * hazard(shape_of(c, i), carriers.place(core, c, i, 1.0))
     else:
-        plan(s, c, i)
+        rate = carriers.hazard_of(core, individuals, c, i)
+    if not rate <= bound * (SLACK + 1e-5):  # steep hazards magnify the rounding of time
+        fail(core, Status.ABOVE_BOUND, c.spec.channel, rate / bound)
+    return 1.0 if rate >= bound else rate / bound
+
+
+@kernel
+def rejected(
+    core: Core, individuals: Individuals, window: Window, c: Carriers, q: Schedule, i: int
+) -> None:
+    """Plan past a rejected proposal; narrow the envelope once waste would pay for that."""
+    q.wasted += 1
+    if q.wasted <= 2 * c.size + 16:
+        plan(core, individuals, c, q, i)
+        return
+    q.margin *= 0.5
+    _plan_all(core, individuals, c, q)
+    if c.spec.continuous:
+        shorten(window, min(window.span, core.horizon - core.time))
+
+
+@kernel
+def unanswered(core: Core, individuals: Individuals, c: Carriers, q: Schedule, i: int) -> None:
+    """Plan past a ring that led to no firing."""
+    plan(core, individuals, c, q, i)
+    q.stuck, q.stuck_at = q.stuck + 1 if core.time == q.stuck_at else 0, core.time
+    if q.stuck > _STUCK + c.size:
+        fail(core, Status.OVERDUE, c.spec.channel, 0.0)

@@ -1,150 +1,125 @@
 """The individuals that take part in a firing: drawing them and showing them to formulas."""
 
-import math
+from ...native import Struct, Table, Vector, inline, kernel
+from ...native.random import below
+from ..core import MET, Core
+from .meetings import Meetings, cell_of
+from .pools import ID, Pool, measure_ranges
 
-from ...native import inline, kernel
-from ...native.random import below, scramble
-from ..core import copy, fail
-from ..layout import ID, MET, Channel, Meetings, Pool, State, Status
+
+class Role(Struct):
+    """The place of one individual in a firing."""
+
+    pool: int
+    stays: bool
+    condition: int
+    """It stays only if this role is filled; -1 for always."""
+    optional: bool
+
+
+class Read(Struct):
+    """Puts one column of a participant where formulas look for it."""
+
+    role: int
+    column: int
+    slot: int
+
+
+class Participants(Struct):
+    """Who takes part in a channel, and what its formulas read of them."""
+
+    roles: Table[Role]
+    reads: Table[Read]
+    meetings: int
+    """Its table of `met`, or -1; and the two roles that meet."""
+    first: int
+    second: int
+
+
+class Individuals(Struct):
+    pools: Vector[Pool]
+    meetings: Vector[Meetings]
+    picks: Vector[int]
+    """By role: the row of the one who fills it in the present firing, or -1."""
 
 
 @inline
-def column(s: State, channel: Channel, part: int, index: int) -> float:
-    pool = s.pools[channel.parts[part].pool]
-    return pool.rows[s.picks[part] * pool.width + index]
+def column(individuals: Individuals, who: Participants, role: int, index: int) -> float:
+    pool = individuals.pools[who.roles[role].pool]
+    return pool.rows[individuals.picks[role] * pool.spec.width + index]
 
 
 @inline
-def is_taken(s: State, channel: Channel, part: int) -> bool:
-    """Whether another participant is the same individual."""
-    for other in range(len(channel.parts)):
-        same_pool = channel.parts[other].pool == channel.parts[part].pool
-        if other != part and same_pool and s.picks[other] == s.picks[part]:
+def is_taken(individuals: Individuals, who: Participants, role: int) -> bool:
+    """Whether another role has the same individual."""
+    for other in range(len(who.roles)):
+        same_pool = who.roles[other].pool == who.roles[role].pool
+        if other != role and same_pool and individuals.picks[other] == individuals.picks[role]:
             return True
     return False
 
 
 @inline
-def is_met(s: State, condition: int) -> bool:
-    """Whether the participant that a product depends on is present."""
-    return condition < 0 or s.picks[condition] >= 0
+def is_met(individuals: Individuals, condition: int) -> bool:
+    return condition < 0 or individuals.picks[condition] >= 0
 
 
 @inline
-def forget_picks(s: State, channel: Channel) -> None:
-    for part in range(len(channel.parts)):
-        s.picks[part] = -1
+def forget_picks(individuals: Individuals, who: Participants) -> None:
+    for role in range(len(who.roles)):
+        individuals.picks[role] = -1
 
 
 @inline
-def pick_rest(s: State, channel: Channel) -> bool:
-    """Draw uniformly the participants not yet chosen. False if there are too few."""
-    for part in range(len(channel.parts)):
-        if s.picks[part] < 0:
-            size = left = s.pools[channel.parts[part].pool].size
-            for other in range(len(channel.parts)):
-                left -= (
-                    s.picks[other] >= 0 and channel.parts[other].pool == channel.parts[part].pool
-                )
+def pick_rest(core: Core, individuals: Individuals, who: Participants) -> bool:
+    """Fill the open roles uniformly. False if there are too few individuals."""
+    picks = individuals.picks
+    for role in range(len(who.roles)):
+        if picks[role] < 0:
+            size = left = individuals.pools[who.roles[role].pool].size
+            for other in range(len(who.roles)):
+                left -= picks[other] >= 0 and who.roles[other].pool == who.roles[role].pool
             if left > 0:
-                s.picks[part] = below(s.random, size)
-                while left < size and is_taken(s, channel, part):
-                    s.picks[part] = below(s.random, size)
-            elif not channel.parts[part].optional:
+                picks[role] = below(core.random, size)
+                while left < size and is_taken(individuals, who, role):
+                    picks[role] = below(core.random, size)
+            elif not who.roles[role].optional:
                 return False
     return True
 
 
 @kernel
-def show_carrier(s: State, channel: Channel, part: int, index: int) -> None:
-    """Let formulas read one individual, as a value and as a range."""
-    for read in channel.reads:
-        if read.part == part:
-            pool = s.pools[channel.parts[part].pool]
-            value = pool.rows[index * pool.width + read.column]
-            s.x[read.slot] = s.x[read.slot + 1] = s.x[read.slot + 2] = value
-
-
-@inline
-def show_picks(s: State, channel: Channel) -> None:
-    for read in channel.reads:
-        if s.picks[read.part] >= 0:  # `prefer` is asked before a third participant is drawn
-            s.x[read.slot] = column(s, channel, read.part, read.column)
-    if channel.meetings >= 0:
-        table = s.meetings[channel.meetings]
-        s.x[MET] = table.cells[_cell_of_picks(s, channel, table) + 2]
-
-
-@inline
-def widen_ranges(pool: Pool, index: int) -> None:
-    for n in range(pool.width):
-        value = pool.rows[index * pool.width + n]
-        pool.low[n], pool.high[n] = min(pool.low[n], value), max(pool.high[n], value)
+def meeting_cell(individuals: Individuals, who: Participants) -> int:
+    i, j = column(individuals, who, who.first, ID), column(individuals, who, who.second, ID)
+    return cell_of(individuals.meetings[who.meetings], i, j)
 
 
 @kernel
-def measure_ranges(pool: Pool) -> None:
-    pool.stale = 0
-    pool.low.resize(pool.width)
-    pool.high.resize(pool.width)
-    for n in range(pool.width):
-        pool.low[n], pool.high[n] = math.inf, -math.inf
-    for index in range(pool.size):
-        widen_ranges(pool, index)
+def show_one(core: Core, individuals: Individuals, who: Participants, role: int, i: int) -> None:
+    """Let formulas read individual i in this role, as a value and as a range."""
+    for read in who.reads:
+        if read.role == role:
+            pool = individuals.pools[who.roles[role].pool]
+            value = pool.rows[i * pool.spec.width + read.column]
+            core.x[read.slot] = core.x[read.slot + 1] = core.x[read.slot + 2] = value
+
+
+@inline
+def show_picks(core: Core, individuals: Individuals, who: Participants) -> None:
+    for read in who.reads:
+        if individuals.picks[read.role] >= 0:  # `prefer` is asked before a third is drawn
+            core.x[read.slot] = column(individuals, who, read.role, read.column)
+    if who.meetings >= 0:
+        core.x[MET] = individuals.meetings[who.meetings].cells[meeting_cell(individuals, who) + 2]
 
 
 @kernel
-def show_ranges(s: State, channel: Channel) -> None:
+def show_ranges(core: Core, individuals: Individuals, who: Participants) -> None:
     """Let the range of a formula cover every possible choice of participants."""
-    for read in channel.reads:
-        pool = s.pools[channel.parts[read.part].pool]
+    for read in who.reads:
+        pool = individuals.pools[who.roles[read.role].pool]
         if pool.stale > pool.size:
             measure_ranges(pool)
-        s.x[read.slot + 1], s.x[read.slot + 2] = pool.low[read.column], pool.high[read.column]
-    if channel.meetings >= 0:
-        s.x[MET + 2] = s.meetings[channel.meetings].most
-
-
-@kernel
-def _cell(table: Meetings, low: float, high: float) -> int:
-    """Where a pair is, or would go."""
-    mask = len(table.cells) // 3 - 1
-    n = int(scramble((int(low) << 31) ^ int(high)) >> 1) & mask
-    while table.cells[3 * n + 2] and (table.cells[3 * n] != low or table.cells[3 * n + 1] != high):
-        n = (n + 1) & mask
-    return 3 * n
-
-
-@kernel
-def _cell_of_picks(s: State, channel: Channel, table: Meetings) -> int:
-    i, j = column(s, channel, table.first, ID), column(s, channel, table.second, ID)
-    at = _cell(table, min(i, j), max(i, j))
-    table.cells[at], table.cells[at + 1] = min(i, j), max(i, j)  # still free while its count is 0
-    return at
-
-
-@kernel
-def empty_meetings(table: Meetings, cells: int) -> None:
-    table.cells.resize(3 * cells)
-    for n in range(3 * cells):
-        table.cells[n] = 0.0
-
-
-@kernel
-def count_meeting(s: State, channel: Channel) -> None:
-    table = s.meetings[channel.meetings]
-    at = _cell_of_picks(s, channel, table) + 2
-    table.used += table.cells[at] == 0.0
-    table.cells[at] += 1.0
-    table.most = max(table.most, table.cells[at])
-    size = len(table.cells)
-    if 6 * table.used > size:
-        if size > s.max_values:
-            fail(s, Status.TOO_LARGE_RESULT, 0, 0.0)
-        old = s.matrix  # scratch space
-        old.resize(size)
-        copy(old, 0, table.cells, 0, size)
-        empty_meetings(table, 2 * size // 3)
-        for at in range(0, size, 3):
-            if old[at + 2]:
-                copy(table.cells, _cell(table, old[at], old[at + 1]), old, at, 3)
+        core.x[read.slot + 1], core.x[read.slot + 2] = pool.low[read.column], pool.high[read.column]
+    if who.meetings >= 0:
+        core.x[MET + 2] = individuals.meetings[who.meetings].most

@@ -1,188 +1,137 @@
-"""The main loop: a race between the next Gillespie proposal and everything scheduled.
+"""The general loop: a race between the next proposal and everything scheduled.
 
 A proposal stays drawn across output rows, pauses and calls, so none of them alters the path.
 """
 
 import math
 
-from ...distributions.base import hazard
 from ...native import inline, kernel
-from ...native.random import below, uniform
-from .. import delays, events
-from ..clocks import clock as clocks
-from ..clocks import rejection, schedule
-from ..clocks.carriers import hazard_of, own_of, pace_of, place, shape_of
-from ..clocks.partners import pick_partner
-from ..continuous.windows import open_window, update_switches
-from ..core import SLACK, evaluate, fail, just_after, move_to
-from ..individuals.participants import forget_picks, pick_rest, show_picks
-from ..layout import PROGRESS, Clock, State, Status
-from ..output import record
-from .firing import fire, refresh_all
-from .inner import sprint
-
-_STUCK = 1_000_000
-"""Failed attempts at one instant from which a carrier is taken to have no way out."""
+from ...native.random import uniform
+from .. import delays
+from ..clocks import bounds, rejection, schedule
+from ..clocks.clock import Clock
+from ..continuous.flows import move_to
+from ..continuous.windows import update_switches
+from ..core import Status, fail
+from ..individuals.participants import forget_picks, pick_rest
+from . import inner, updates
+from .firing import fire
+from .state import State
 
 
 @kernel
-def _missed(s: State, c: Clock) -> None:
-    """Once rejections have cost as much as looking at every choice, look."""
-    c.misses += 1
-    if c.misses & 63 == 0 and not c.continuous and c.misses - 64 <= clocks.choices(s, c) < c.misses:
-        highest = clocks.highest_joint(s, c)
-        c.factor, c.joint_high = c.factor * highest / c.joint_high, highest
-        clocks.publish(s, c)
+def _fire_with_anyone(s: State, k: int) -> bool:
+    who = s.spec.channels[k].participants
+    forget_picks(s.individuals, who)
+    return pick_rest(s.core, s.individuals, who) and fire(s, k)
 
 
-@inline
-def _attempt(s: State, c: Clock, i: int) -> bool:
+@kernel
+def _attempt(s: State, clock: Clock, i: int) -> bool:
     """Complete a proposal whose carrier has rung."""
-    channel = s.channels[c.channel]
-    forget_picks(s, channel)
-    if c.pool >= 0:
-        s.picks[c.part] = i
-    elif c.partner >= 0:
-        s.picks[c.first_part] = below(s.random, s.pools[channel.parts[c.first_part].pool].size)
-    if (c.partner >= 0 and not pick_partner(s, c)) or not pick_rest(s, channel):
+    core, individuals, c = s.core, s.individuals, clock.carriers
+    if not bounds.pick_all(core, individuals, s.clocks, clock, i):
         return False
-    if c.joint.range.code:
-        show_picks(s, channel)
-        joint = evaluate(s, c.joint.value)
-        if not 0.0 <= joint <= c.joint_high * SLACK:
-            fail(s, Status.ABOVE_BOUND if joint > 0.0 else Status.BAD_WEIGHT, c.channel, joint)
-        if not uniform(s.random) * c.joint_high < joint:
-            _missed(s, c)
-            return False
-    return fire(s, c.channel)
+    if c.spec.joint.range.code and not bounds.accepts_picks(core, individuals, c):
+        if bounds.tightened(core, individuals, clock):
+            updates.publish(s, clock)
+        return False
+    return fire(s, c.spec.channel)
 
 
 @inline
 def _take_proposal(s: State) -> bool:
-    k, s.drawn = s.proposal, False
-    if k < 0 or s.rate[k] == 0.0:
+    k, s.direct.drawn = s.direct.channel, False
+    if k < 0 or s.direct.rates[k] == 0.0:
         return False
-    if s.channels[k].clock >= 0 and s.rate[k] > 0.0:
-        c = s.clocks[s.channels[k].clock]
-        c.proposals += 1
-        i = rejection.ringing_carrier(s, c)
-        return i >= 0 and _attempt(s, c, i)
-    if s.rate[k] < 0.0:
-        if s.channels[k].backward < 0:
-            fail(s, Status.BAD_PACE, k, s.rate[k])
-            return False
-        k = s.channels[k].backward
-    forget_picks(s, s.channels[k])
-    return pick_rest(s, s.channels[k]) and fire(s, k)
+    channel, rate = s.spec.channels[k], s.direct.rates[k]
+    if channel.clock >= 0 and rate > 0.0:
+        clock = s.clocks.all[channel.clock]
+        clock.proposals += 1
+        i = rejection.ringing_carrier(s.core, s.individuals, clock.carriers, clock.rejection)
+        return i >= 0 and _attempt(s, clock, i)
+    if rate < 0.0 and channel.backward < 0:
+        fail(s.core, Status.BAD_PACE, k, rate)
+        return False
+    return _fire_with_anyone(s, channel.backward if rate < 0.0 else k)
 
 
 @kernel
-def _chance_of_thinned(s: State, c: Clock, i: int) -> float:
-    """The probability that a scheduled time is a real ring; negative if it was no proposal."""
-    bound = c.data[i * c.stride + c.bound_at]
-    if bound == schedule.EXACT:
-        return 1.0
-    if bound == schedule.AT_END:
-        arrived = place(s, c, i, pace_of(s, c, i)) >= c.shape.end * (1.0 - 1e-12)
-        if arrived or s.window_end <= just_after(s.time):
-            return 1.0
-        s.span, s.reopen = 0.5 * (s.window_end - s.time), True
-    if bound <= 0.0:
-        return -1.0
-    if c.kind == PROGRESS:  # its bound is per unit of progress
-        rate = own_of(c, i) * hazard(shape_of(c, i), place(s, c, i, 1.0))
-    else:
-        rate = hazard_of(s, c, i)
-    if not rate <= bound * (SLACK + 1e-5):  # steep hazards magnify the rounding of time
-        fail(s, Status.ABOVE_BOUND, c.channel, rate / bound)
-    return 1.0 if rate >= bound else rate / bound
-
-
-@kernel
-def _ring(s: State, c: Clock) -> bool:
-    i = c.heap.owners[0]
-    chance = c.factor / c.cap
-    if c.thinned:
-        chance *= _chance_of_thinned(s, c, i)
+def _ring(s: State, clock: Clock) -> bool:
+    """The earliest time of a scheduled clock has come."""
+    core, individuals, c, q = s.core, s.individuals, clock.carriers, clock.schedule
+    i, chance = q.heap.owners[0], c.factor / q.cap
+    if q.thinned:
+        chance *= schedule.chance(core, individuals, s.window, c, i)
     if chance < 0.0:
-        schedule.plan(s, c, i)
+        schedule.plan(core, individuals, c, q, i)
     else:
-        c.proposals += 1
-        c.tried += 1
-        if chance < 1.0 and uniform(s.random) >= chance:
-            schedule.rejected(s, c, i)
-        elif _attempt(s, c, i):
+        clock.proposals += 1
+        q.tried += 1
+        if chance < 1.0 and uniform(core.random) >= chance:
+            schedule.rejected(core, individuals, s.window, c, q, i)
+        elif _attempt(s, clock, i):
             return True
         else:
-            schedule.plan(s, c, i)
-            c.stuck, c.stuck_at = c.stuck + 1 if s.time == c.stuck_at else 0, s.time
-            if c.stuck > _STUCK + c.size:
-                fail(s, Status.OVERDUE, c.channel, 0.0)
-    schedule.announce(s, c)
+            schedule.unanswered(core, individuals, c, q, i)
+    updates.announce(s, clock)
     return False
-
-
-@kernel
-def _complete_delay(s: State) -> bool:
-    k = delays.end_first(s)
-    if k < 0:
-        return False
-    forget_picks(s, s.channels[k])
-    return pick_rest(s, s.channels[k]) and fire(s, k)
 
 
 @kernel
 def _take_stop(s: State) -> bool:
     """The end of a window, or the time of a delayed event."""
-    switched = update_switches(s)
-    executed = events.settle(s)
+    switched = update_switches(s.core, s.window)
+    executed = updates.settle(s)
     if switched or executed:
-        refresh_all(s)
-    s.reopen = s.continuous
+        updates.refresh_all(s)
+    s.window.outdated = s.window.spec.needed
     return executed
 
 
 @kernel
 def run(s: State) -> None:
     """Simulate to the end of the grid, a failure, or `pause_at`."""
-    s.pause_at = min(s.pause_at, s.began_at + s.max_steps + 1)
-    observed = s.logging or s.every_firing
-    while s.status == 0 and s.steps < s.pause_at:
-        if s.reopen:
-            open_window(s)
-        stop = min(s.window_end, s.event_due)
-        due = min(stop, min(s.agenda.keys[0], s.transit.keys[0]))
-        if s.all_scheduled:
-            s.proposal_time = math.inf
-        elif not s.drawn:
-            s.due = -math.inf if observed else due
-            s.calm = min(s.due, s.grid[s.next_row])
-            if s.in_lane:
+    core, direct, output, agenda = s.core, s.direct, s.output, s.clocks.agenda
+    core.pause_at = min(core.pause_at, s.origin.steps + core.limits.steps + 1)
+    observed = s.log.on or output.every_firing
+    while core.status == 0 and core.steps < core.pause_at:
+        if s.window.outdated:
+            updates.open_window(s)
+        stop = min(core.horizon, s.events.due)
+        due = min(stop, min(agenda.keys[0], s.delays.queue.keys[0]))
+        if s.clocks.scheduled == len(direct.rates) > 0:  # there are no proposals to draw
+            direct.time = math.inf
+        elif not direct.drawn:
+            s.stops.scheduled = -math.inf if observed else due
+            s.stops.any = min(s.stops.scheduled, output.grid[output.next_row])
+            if s.stops.for_lanes:
                 return
-            sprint(s)
-        time, row_time = min(due, s.proposal_time), s.grid[s.next_row]
-        if s.status:
+            inner.race(s)
+        time, row_time = min(due, direct.time), output.grid[output.next_row]
+        if core.status:
             break
         if time > row_time:
-            record(s, row_time)
-            s.next_row += 1
-            if s.next_row == len(s.grid):
-                s.time, s.status = row_time, Status.DONE.value
+            inner.record(s, row_time)
+            output.next_row += 1
+            if output.next_row == len(output.grid):
+                core.time, core.status = row_time, Status.DONE.value
             continue
-        s.time = time
-        s.steps += 1
-        move_to(s, time)
+        core.time = time
+        core.steps += 1
+        move_to(core, s.flows, time)
         if time == stop:
             changed = _take_stop(s)
-        elif time == s.transit.keys[0]:
-            changed = _complete_delay(s)
+        elif time == s.delays.queue.keys[0]:
+            k = delays.end_first(core, s.delays, s.newborns)
+            changed = k >= 0 and _fire_with_anyone(s, k)
         elif time == due:
-            changed = _ring(s, s.clocks[s.agenda.owners[0]])
+            changed = _ring(s, s.clocks.all[agenda.owners[0]])
         else:
             changed = _take_proposal(s)
-        if changed and s.every_firing:
-            if s.reopen:
-                open_window(s)
-            record(s, time)
-    if s.steps - s.began_at > s.max_steps:
-        fail(s, Status.TOO_MANY_STEPS, 0, 0.0)
+        if changed and output.every_firing:
+            if s.window.outdated:
+                updates.open_window(s)
+            inner.record(s, time)
+    if core.steps - s.origin.steps > core.limits.steps:
+        fail(core, Status.TOO_MANY_STEPS, 0, 0.0)

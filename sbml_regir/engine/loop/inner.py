@@ -1,4 +1,4 @@
-"""The inner loop: Gillespie's direct method, and REGIR for clocks that need nothing else.
+"""The inner loop: the direct method, and REGIR for plain clocks, without leaving one function.
 
 It uses the same random numbers in the same order as the general loop, so a path does not depend
 on which of the two fires a channel.
@@ -10,28 +10,23 @@ from ...native import inline, kernel
 from ...native.kernels import apart, call_int, prefetch
 from ...native.random import below, exponential, uniform
 from .. import tree
-from ..clocks import rejection
-from ..core import fail
-from ..layout import BIRTH, FIRST_PROPERTY, ID, PARENT, TOTAL, Channel, Clock, Pool, State, Status
-from ..output import record
-from .firing import update_rate
-
-
-@kernel
-def _fail_on_rate(s: State) -> None:
-    worst = 0
-    for k in range(len(s.rate)):
-        if not abs(s.rate[k]) <= abs(s.rate[worst]) and not math.isnan(s.rate[worst]):
-            worst = k
-    fail(s, Status.BAD_RATE, worst, s.rate[worst])
+from ..clocks import carriers, rejection
+from ..clocks.clock import Clock
+from ..continuous.flows import move_to
+from ..core import TOTAL, Core, Status, fail
+from ..direct import fail_on_rate, update_rate
+from ..individuals.pools import BIRTH, FIRST_PROPERTY, ID, PARENT, Pool
+from ..output import write_row
+from .state import Channel, State
 
 
 @inline
-def _next_test(s: State, c: Clock, time: float) -> tuple[int, float, int]:
-    """A folded clock's next carrier, its place, and the table's verdict. Nothing is drawn."""
-    i = int(c.lot * c.size)
-    u = max(0.0, s.x[c.folded] * (time - c.data[i * c.stride]))
-    return i, u, rejection.verdict(c, u, c.level)
+def _next_test(core: Core, clock: Clock, time: float) -> tuple[int, float, int]:
+    """A plain clock's next carrier, its place, and the squeeze's verdict. Nothing is drawn."""
+    c, r = clock.carriers, clock.rejection
+    i = int(r.share * c.size)
+    u = max(0.0, core.x[c.spec.pace_slot] * (time - carriers.get(c, i, 0)))
+    return i, u, rejection.verdict(r, u, r.level)
 
 
 @inline
@@ -40,119 +35,121 @@ def _remove(s: State, pool: Pool, i: int) -> None:
     for column in range(FIRST_PROPERTY):
         pool.rows[i * FIRST_PROPERTY + column] = pool.rows[last * FIRST_PROPERTY + column]
     pool.rows.truncate(last * FIRST_PROPERTY)
-    for k in pool.clocks:
-        c = s.clocks[k]
-        c.size, c.data[i * c.stride] = last, c.data[last * c.stride]
-        c.data.truncate(last * c.stride)
+    for k in pool.spec.clocks:
+        c = s.clocks.all[k].carriers
+        width = c.spec.at.width
+        c.size, c.rows[i * width] = last, c.rows[last * width]
+        c.rows.truncate(last * width)
 
 
 @inline
 def _add(s: State, pool: Pool, parent: float, time: float) -> None:
-    i, at = pool.size, pool.size * FIRST_PROPERTY
+    i, at, rows = pool.size, pool.size * FIRST_PROPERTY, pool.rows
     pool.size = i + 1
-    pool.rows.resize(at + FIRST_PROPERTY)
-    pool.rows[at + ID], pool.rows[at + PARENT], pool.rows[at + BIRTH] = s.next_id, parent, time
-    s.next_id += 1
-    for k in pool.clocks:
-        c = s.clocks[k]
-        c.size = i + 1
-        c.data.resize(c.size * c.stride)
-        c.data[i * c.stride] = time
-    if i >= s.max_individuals:
-        s.time, s.pause_at = time, 0
-        fail(s, Status.TOO_MANY_INDIVIDUALS, pool.slot, 0.0)
+    rows.resize(at + FIRST_PROPERTY)
+    rows[at + ID], rows[at + PARENT], rows[at + BIRTH] = s.newborns.next_id, parent, time
+    s.newborns.next_id += 1
+    for k in pool.spec.clocks:
+        c = s.clocks.all[k].carriers
+        c.size, width = i + 1, c.spec.at.width
+        c.rows.resize((i + 1) * width)
+        c.rows[i * width] = time
+    if i >= s.core.limits.individuals:
+        s.core.time, s.core.pause_at = time, 0
+        fail(s.core, Status.TOO_MANY_INDIVIDUALS, pool.spec.slot, 0.0)
 
 
 @inline
 def _move_individuals(s: State, channel: Channel, i: int, time: float) -> None:
-    """What a light channel does besides changing counts; i is the carrier, if it has a clock."""
-    parent = -1.0
+    """What an `ages_only` channel does besides changing counts; i is its clock's carrier."""
+    parent, roles, pools = -1.0, channel.participants.roles, s.individuals.pools
     if len(channel.restarts):
-        c = s.clocks[channel.clock]
-        c.data[i * c.stride] = time
-    if len(channel.parts):
-        pool = s.pools[channel.parts[0].pool]
+        carriers.put(s.clocks.all[channel.clock].carriers, i, 0, time)
+    if len(roles):
+        pool = pools[roles[0].pool]
         if channel.clock < 0:
-            i = below(s.random, pool.size)
+            i = below(s.core.random, pool.size)
         parent = pool.rows[i * FIRST_PROPERTY + ID]
-        if not channel.parts[0].stays:
+        if not roles[0].stays:
             _remove(s, pool, i)
     for product in channel.products:
-        _add(s, s.pools[product.pool], parent if len(product.parents) else -1.0, time)
+        _add(s, pools[product.pool], parent if len(product.parents) else -1.0, time)
+
+
+@kernel
+def record(s: State, time: float) -> None:
+    move_to(s.core, s.flows, time)
+    write_row(s.core, s.output, s.individuals, time)
 
 
 @apart
 def record_before(s: State, time: float) -> None:
     """Record the rows before `time`, short of the last."""
+    output, grid, time = s.output, s.output.grid, min(time, s.stops.scheduled)
     while (
-        s.next_row + 1 < len(s.grid)
-        and s.grid[s.next_row] < min(time, s.due)
-        and s.steps < s.pause_at
+        output.next_row + 1 < len(grid)
+        and grid[output.next_row] < time
+        and s.core.steps < s.core.pause_at
     ):
-        record(s, s.grid[s.next_row])
-        s.next_row += 1
-    s.calm = min(s.due, s.grid[s.next_row])
+        record(s, grid[output.next_row])
+        output.next_row += 1
+    s.stops.any = min(s.stops.scheduled, grid[output.next_row])
 
 
 @inline
-def _prefetch_eight(s: State, first: int) -> None:
-    """A large model's channels do not fit in the cache, so all candidates are sent for early."""
-    for offset in (0, 1, 2, 3, 4, 5, 6, 7):
-        prefetch(s.channels, first + offset)
-
-
-@inline
-def _race(s: State, small: bool, light: bool) -> None:
-    """`small` and `light` are constants, so each caller gets a loop without the others' tests."""
-    x, rate, channels, time, steps = s.x, s.rate, s.channels, s.time, s.steps
-    choose = s.choose
+def _race(s: State, small: bool, with_clocks: bool) -> None:
+    """The two flags are constants, so each caller gets a loop without the others' tests."""
+    core, direct, channels, early = s.core, s.direct, s.spec.channels, s.spec.tested_early
+    x, rates, time, steps = core.x, direct.rates, core.time, core.steps
+    choose = first_choice = direct.spec.choose
     while True:
-        share, gap = uniform(s.random), exponential(s.random)
+        share, gap = uniform(core.random), exponential(core.random)
         if small:
-            k = call_int(choose, x.data, rate.data, share)
-            total, choose = x[TOTAL], s.choose
+            k = call_int(choose, x.data, rates.data, direct.powers.data, share)
+            total, choose = x[TOTAL], first_choice
         else:
-            block, rest = tree.find_block(s.tree, share)
-            _prefetch_eight(s, block)
-            k, total = tree.find_within(s.tree, block, rest), s.tree.total
+            block, rest = tree.find_block(direct.tree, share)
+            for offset in (0, 1, 2, 3, 4, 5, 6, 7):  # the channels do not fit in the cache
+                prefetch(channels, block + offset)
+            k, total = tree.find_within(direct.tree, block, rest), direct.tree.total
         after = time + gap / total
-        if after > s.calm:
+        if after > s.stops.any:
             record_before(s, after)
-        if not (after <= s.calm and total < math.inf and k >= 0 and steps < s.pause_at):
+        if not (after <= s.stops.any and total < math.inf and k >= 0 and steps < core.pause_at):
             break
         channel = channels[k]
         if not small:  # its rates and their operands follow its changes in memory
-            prefetch(channel.changes, 4)
-            prefetch(channel.changes, 8)
+            prefetch(channel.changes.all, 4)
+            prefetch(channel.changes.all, 8)
         # Whether a proposal is accepted is found for one clock before it is known to be that
         # clock's: both are hard to predict, and the processor would wait for each in turn.
         i, u, verdict = 0, 0.0, 0
-        if light and s.foreseen >= 0 and s.clocks[s.foreseen].size:
-            i, u, verdict = _next_test(s, s.clocks[s.foreseen], after)
-        if not (channel.simple and rate[k] > 0.0):
-            if not (light and channel.light and rate[k] > 0.0):
+        if with_clocks and early >= 0 and s.clocks.all[early].carriers.size:
+            i, u, verdict = _next_test(core, s.clocks.all[early], after)
+        if not (channel.counts_only and rates[k] > 0.0):
+            if not (with_clocks and channel.ages_only and rates[k] > 0.0):
                 break
             if channel.clock >= 0:
-                c = s.clocks[channel.clock]
-                if channel.clock != s.foreseen:
-                    i, u, verdict = _next_test(s, c, after)
-                level = c.level
-                c.proposals += 1
-                rejection.next_lots(s, c)
-                if not (c.memoryless or rejection.is_under_hazard(s, c, u, level, verdict)):
-                    time, steps, choose = after, steps + 1, s.choose_again
+                clock = s.clocks.all[channel.clock]
+                c, r, level = clock.carriers, clock.rejection, clock.rejection.level
+                if channel.clock != early:
+                    i, u, verdict = _next_test(core, clock, after)
+                clock.proposals += 1
+                rejection.draw_ahead(core, c, r)
+                if not (c.spec.memoryless or rejection.accepts(core, c, r, u, level, verdict)):
+                    time, steps, choose = after, steps + 1, direct.spec.choose_again
                     continue
             _move_individuals(s, channel, i, after)
-        for change in channel.changes:
+        for change in channel.changes.all:
             x[change.slot] += change.amount
         if not small:
             for dependent in channel.rates:
-                update_rate(s, dependent)
-        s.fired[k] += 1
+                update_rate(core, direct, dependent)
+        s.firings[k] += 1
         time, steps = after, steps + 1
-    s.time, s.steps, s.drawn, s.proposal, s.proposal_time = time, steps, True, k, after
+    core.time, core.steps, direct.drawn, direct.channel, direct.time = time, steps, True, k, after
     if not total < math.inf:
-        _fail_on_rate(s)
+        fail_on_rate(core, direct)
 
 
 @apart
@@ -171,11 +168,11 @@ def _race_on_tree(s: State) -> None:
 
 
 @inline
-def sprint(s: State) -> None:
-    """Fire until a proposal needs the general loop or comes after `due`; that is left drawn."""
-    if not s.choose:
+def race(s: State) -> None:
+    """Fire until a proposal needs the general loop or comes after a stop; that is left drawn."""
+    if not s.direct.spec.choose:
         _race_on_tree(s)
-    elif s.lean and len(s.clocks):
+    elif len(s.clocks.all) and not s.clocks.plain_scheduled:
         _race_with_clocks(s)
     else:
         _race_of_counts(s)

@@ -10,8 +10,8 @@ import math
 from ...native import Address, Struct, Table, Vector, inline, kernel
 from ...native.kernels import apart, call_int
 from ...native.random import Random, exponential, fill_pairs, set_words, uniform, words_of
-from ..layout import State
-from .inner import record_before, sprint
+from .inner import race, record_before
+from .state import State
 
 WIDTH, STEPS = 4, 64
 """Lanes, and firings per lane in one round."""
@@ -19,9 +19,9 @@ WIDTH, STEPS = 4, 64
 
 class Lanes(Struct):
     states: Table[State]
-    foresee: Address
+    take_steps: Address
     slots: Table[int]
-    """Those that `foresee` reads."""
+    """Those that `take_steps` reads."""
     values: Vector[float]
     """By slot and lane; the times come first."""
     trace: Vector[float]
@@ -34,21 +34,21 @@ class Lanes(Struct):
 def _load(lanes: Lanes) -> None:
     for lane in range(WIDTH):
         s = lanes.states[lane]
-        lanes.values[lane] = s.time
+        lanes.values[lane] = s.core.time
         for n in range(len(lanes.slots)):
-            lanes.values[WIDTH * (n + 1) + lane] = s.x[lanes.slots[n]]
-        set_words(lanes.saved[lane], words_of(s.random))
-        fill_pairs(s.random, lanes.trace, lane, WIDTH)
+            lanes.values[WIDTH * (n + 1) + lane] = s.core.x[lanes.slots[n]]
+        set_words(lanes.saved[lane], words_of(s.core.random))
+        fill_pairs(s.core.random, lanes.trace, lane, WIDTH)
 
 
 @inline
-def _settle(lanes: Lanes, s: State) -> None:
+def _apply_tally(lanes: Lanes, s: State) -> None:
     """Apply the firings that were only tallied. Counts are whole, so their order is no matter."""
     for k in range(len(lanes.tally)):
         times, lanes.tally[k] = lanes.tally[k], 0
-        s.fired[k] += times
-        for change in s.channels[k].changes:
-            s.x[change.slot] += times * change.amount
+        s.firings[k] += times
+        for change in s.spec.channels[k].changes.all:
+            s.core.x[change.slot] += times * change.amount
 
 
 @apart
@@ -57,28 +57,28 @@ def _replay(lanes: Lanes, lane: int) -> None:
     while step < STEPS:
         at = 2 * WIDTH * step + lane
         k, after = int(lanes.trace[at]), lanes.trace[at + WIDTH]
-        if after > s.calm:
-            _settle(lanes, s)
+        if after > s.stops.any:
+            _apply_tally(lanes, s)
             record_before(s, after)
-        if not (after <= s.calm and k >= 0):
+        if not (after <= s.stops.any and k >= 0):
             break
         lanes.tally[k] += 1
-        s.time, step = after, step + 1
-    _settle(lanes, s)
-    s.steps += step
+        s.core.time, step = after, step + 1
+    _apply_tally(lanes, s)
+    s.core.steps += step
     if step < STEPS:
-        set_words(s.random, words_of(lanes.saved[lane]))
+        set_words(s.core.random, words_of(lanes.saved[lane]))
         for _ in range(step):
-            uniform(s.random), exponential(s.random)
-        s.in_lane = not after <= s.calm  # what made one firing odd will make more
-        s.due = s.calm = -math.inf
-        sprint(s)  # draws this proposal again, and leaves it to the general loop
+            uniform(s.core.random), exponential(s.core.random)
+        s.stops.for_lanes = not after <= s.stops.any  # what made one firing odd will make more
+        s.stops.scheduled = s.stops.any = -math.inf
+        race(s)  # draws this proposal again, and leaves it to the general loop
 
 
 @kernel
 def take_round(lanes: Lanes) -> None:
     """Each state must stand where it would enter the inner loop."""
     _load(lanes)
-    call_int(lanes.foresee, lanes.values.data, lanes.trace.data)
+    call_int(lanes.take_steps, lanes.values.data, lanes.trace.data)
     for lane in range(WIDTH):
         _replay(lanes, lane)

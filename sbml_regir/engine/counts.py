@@ -1,0 +1,76 @@
+"""Changing counts: by a firing, or from outside a reaction."""
+
+import math
+
+from ..native import Scratch, Struct, Table, inline, kernel
+from ..native.kernels import floor
+from .core import Assignment, Change, Core, Formula, Status, evaluate, fail, is_rate
+
+
+class Changes(Struct):
+    all: Table[Change]
+    fractional: bool
+    """Some count that they change need not be whole."""
+    amounts: Table[Formula]
+    """In place of the changes' own, if stoichiometry is computed at each firing."""
+
+
+class Counts(Struct):
+    counted: Table[Assignment]
+    """The slots of counts, each with a formula that is true if it only holds whole numbers."""
+    rounded: int
+    """A slot that was given a fractional count, or 0."""
+    results: Scratch[float]
+
+
+@kernel
+def _try_fractional(core: Core, counts: Counts, changes: Changes, channel: int) -> bool:
+    counts.results.resize(len(changes.all))
+    for n in range(len(changes.all)):
+        change = changes.all[n]
+        amount = evaluate(core, changes.amounts[n]) if len(changes.amounts) else change.amount
+        if not abs(amount) < math.inf:
+            fail(core, Status.BAD_STOICHIOMETRY, channel, amount)
+        count = core.x[change.slot] + amount
+        nearest = floor(count + 0.5)
+        counts.results[n] = nearest if abs(count - nearest) < 1e-9 * abs(amount) else count
+        if not counts.results[n] >= 0.0:
+            return False
+    return True
+
+
+@inline
+def can_apply(core: Core, counts: Counts, changes: Changes, channel: int) -> bool:
+    """False if a count would go below 0."""
+    if changes.fractional:
+        return _try_fractional(core, counts, changes, channel)
+    for change in changes.all:  # noqa: SIM110  a kernel has no generators
+        if core.x[change.slot] + change.amount < 0.0:
+            return False
+    return True
+
+
+@inline
+def apply(core: Core, counts: Counts, changes: Changes) -> None:
+    """What `can_apply` has allowed."""
+    for n in range(len(changes.all)):
+        slot, amount = changes.all[n].slot, changes.all[n].amount
+        core.x[slot] = counts.results[n] if changes.fractional else core.x[slot] + amount
+
+
+@inline
+def nearest(count: float) -> float:
+    return floor(count + 0.5) if abs(count) < 2.0**52 else count
+
+
+@kernel
+def make_whole(core: Core, counts: Counts) -> None:
+    """After they were set from outside a reaction."""
+    for counted in counts.counted:
+        slot, count = counted.slot, nearest(core.x[counted.slot])
+        if count != core.x[slot] and evaluate(core, counted.value) != 0.0:
+            if abs(count - core.x[slot]) > 1e-9 * max(count, 1.0):
+                counts.rounded = slot
+            core.x[slot] = count
+        if not is_rate(core.x[slot]):
+            fail(core, Status.BAD_COUNT, slot, core.x[slot])

@@ -1,0 +1,65 @@
+"""Gillespie's direct method: the rate of each channel, and the next proposal drawn from them.
+
+A small model computes all its rates anew after each firing, in generated code without branches.
+A large one updates only those that changed, in a tree of sums.
+"""
+
+import math
+
+from ..native import Address, Ref, Scratch, Struct, Table, Vector, inline, kernel
+from . import tree
+from .core import Core, Formula, Status, evaluate, fail
+from .tree import Tree
+
+
+class Rate(Struct):
+    channel: int
+    formula: Formula
+
+
+class DirectSpec(Struct):
+    choose: Address
+    """Computes all rates and picks a channel. Absent in a large model."""
+    choose_again: Address
+    """Picks among the rates as they stand."""
+    powers: int
+    """The room in which `choose` remembers recent powers."""
+    rates: Table[Rate]
+    """Of a large model."""
+
+
+class Direct(Struct):
+    spec: Ref[DirectSpec]
+    rates: Vector[float]
+    tree: Tree
+    powers: Scratch[float]
+    drawn: bool
+    """`channel` and `time` hold the next proposal."""
+    channel: int
+    time: float
+
+
+@inline
+def put_rate(direct: Direct, channel: int, rate: float) -> None:
+    direct.rates[channel] = rate
+    tree.put(direct.tree, channel, abs(rate))
+
+
+@inline
+def update_rate(core: Core, direct: Direct, rate: Rate) -> None:
+    put_rate(direct, rate.channel, evaluate(core, rate.formula))
+
+
+@kernel
+def make_scratch(direct: Direct) -> None:
+    while len(direct.powers) < direct.spec.powers:
+        direct.powers.append(0.0)
+
+
+@kernel
+def fail_on_rate(core: Core, direct: Direct) -> None:
+    rates, worst = direct.rates, 0
+    for k in range(len(rates)):
+        if not abs(rates[k]) <= abs(rates[worst]) and not math.isnan(rates[worst]):
+            worst = k
+    fail(core, Status.BAD_RATE, worst, rates[worst])

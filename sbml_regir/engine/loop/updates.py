@@ -1,0 +1,169 @@
+"""Bringing up to date what follows from a change: events, clocks, rates and the window."""
+
+import math
+
+from ...native import inline, kernel
+from .. import counts, direct, events, heap
+from ..clocks import bounds, rejection, schedule
+from ..clocks.carriers import Carriers
+from ..clocks.clock import Clock, enlist_all, inputs_changed, prepare
+from ..continuous import past
+from ..continuous.flows import move_to, take_step
+from ..continuous.windows import first_change, show_interval, update_switches
+from ..core import START, Status, evaluate, fail, is_rate, just_after
+from .membership import match_count
+from .state import State
+
+_WASTE = 8.0
+"""Rejections per window that cost about as much as opening one."""
+
+
+@inline
+def announce(s: State, clock: Clock) -> None:
+    """Put a scheduled clock's earliest time on the agenda."""
+    due = schedule.first_due(s.core, s.flows, clock.carriers, clock.schedule)
+    if len(s.clocks.all) == 1:
+        s.clocks.agenda.keys[0] = due
+    else:
+        heap.change(s.clocks.agenda, clock.carriers.spec.index, due)
+
+
+@inline
+def _set_rate(s: State, c: Carriers, rate: float) -> None:
+    s.core.x[c.spec.rate_slot] = rate
+    if c.spec.rings and not s.direct.spec.choose:
+        direct.put_rate(s.direct, c.spec.channel, rate)
+
+
+@inline
+def publish(s: State, clock: Clock) -> None:
+    """Act on the bounds that were measured."""
+    c = clock.carriers
+    if not (is_rate(c.pace_high) and is_rate(c.factor)):
+        bounds.fail_unbounded(s.core, c)
+    elif clock.scheduled:
+        schedule.follow(s.core, s.individuals, c, clock.schedule)
+        announce(s, clock)
+    elif c.spec.pace_slot:
+        s.core.x[c.spec.rate_slot] = clock.rejection.supremum
+    elif c.spec.rings:
+        _set_rate(s, c, rejection.proposal_rate(c, clock.rejection))
+
+
+@kernel
+def rebuild(s: State, clock: Clock) -> None:
+    """Derive anew all that is stored about a clock's carriers. Their ages stay."""
+    prepare(s.core, s.clocks, clock)
+    if s.core.status == 0:
+        bounds.measure(s.core, s.individuals, s.clocks, clock)
+        enlist_all(s.core, s.individuals, clock)
+        heap.change(s.clocks.agenda, clock.carriers.spec.index, math.inf)
+        _set_rate(s, clock.carriers, 0.0)  # it may be scheduled from now on
+
+
+@inline
+def _rebuild_if_outdated(s: State, clock: Clock) -> None:
+    if len(clock.seen) and inputs_changed(s.core, clock):
+        rebuild(s, clock)
+
+
+@inline
+def _waste_rate(c: Carriers) -> float:
+    """An estimate of the rejections per time that a shorter window could save."""
+    slack = c.pace_high if c.spec.joint.range.code else c.pace_high - c.pace_low
+    return slack * c.factor * c.size if c.size else 0.0
+
+
+@kernel
+def refresh_clock(s: State, clock: Clock) -> None:
+    core, c = s.core, clock.carriers
+    _rebuild_if_outdated(s, clock)
+    bounds.measure(core, s.individuals, s.clocks, clock)
+    if c.spec.continuous and (
+        s.window.outdated or not _waste_rate(c) * (core.horizon - core.time) <= 4.0 * _WASTE
+    ):
+        s.window.outdated = True  # the new window publishes it
+    elif core.status == 0:
+        publish(s, clock)
+
+
+@kernel
+def refresh_all(s: State) -> None:
+    """After a change to anything at all."""
+    s.window.outdated = s.flows.outdated = s.window.spec.needed
+    s.direct.drawn = False
+    s.core.pause_at -= len(s.spec.channels)
+    for clock in s.clocks.all:  # first all trees, since a clock's bound reads its partner's
+        _rebuild_if_outdated(s, clock)
+    for clock in s.clocks.all:
+        refresh_clock(s, clock)
+    for rate in s.direct.spec.rates:
+        direct.update_rate(s.core, s.direct, rate)
+
+
+@kernel
+def open_window(s: State) -> None:
+    core, flows, window, now = s.core, s.flows, s.window, s.core.time
+    end, integrates = max(now + window.span, just_after(now)), len(flows.spec.rules) > 0
+    if integrates:
+        if flows.outdated or now >= flows.end:
+            take_step(core, flows)
+        end = min(end, flows.end)
+    while core.status == 0:
+        move_to(core, flows, now)
+        show_interval(core, flows, now, end)
+        waste = 0.0
+        for k in window.spec.clocks:
+            bounds.measure(core, s.individuals, s.clocks, s.clocks.all[k])
+            waste += _waste_rate(s.clocks.all[k].carriers)
+        if waste * (end - now) <= _WASTE + len(window.spec.clocks) or end <= just_after(now):
+            break
+        end = max(now + 0.25 * (end - now), just_after(now))
+    if end < flows.end or not integrates:
+        window.span = min(2.0 * (end - now), 1.0 + 2.0 * (now - core.x[START]))
+    for switch in window.spec.switches:
+        end = first_change(core, flows, switch, end)
+        core.pause_at -= 10
+    move_to(core, flows, now)
+    show_interval(core, flows, now, end)
+    core.horizon, window.outdated, flows.outdated, s.direct.drawn = end, False, False, False
+    for k in window.spec.clocks:
+        publish(s, s.clocks.all[k])
+
+
+@kernel
+def derive(s: State) -> None:
+    counts.make_whole(s.core, s.counts)
+    for assignment in s.spec.derived:
+        s.core.x[assignment.slot] = evaluate(s.core, assignment.value)
+
+
+@kernel
+def absorb(s: State) -> None:
+    """Bring all that follows from the values in `x` up to date, short of rates and clocks."""
+    core = s.core
+    derive(s)
+    for history in core.histories:
+        latest = history.segments[len(history.segments) - 5]
+        if history.flow < 0 and latest != core.x[history.slot]:
+            past.remember(core, history, core.time)
+    update_switches(core, s.window)
+    for index in range(len(s.individuals.pools)):
+        match_count(s, index)
+
+
+@kernel
+def settle(s: State) -> bool:
+    """Execute every event that is due now, and those it triggers. Tells whether there was any."""
+    core, executed = s.core, 0
+    while core.status == 0:
+        events.check_triggers(core, s.events)
+        at = events.most_urgent(core, s.events)
+        if at < 0 or core.status:
+            break
+        executed += 1
+        if executed > core.limits.cascade:
+            fail(core, Status.TOO_LONG_CASCADE, int(s.events.pending[at + 1]), 0.0)
+        events.execute(core, s.events, at)
+        absorb(s)
+    return executed > 0
