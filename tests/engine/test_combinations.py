@@ -109,3 +109,10 @@ def test_at_a_constant_rate_all_clocks_age_while_a_reactant_is_lacking(clock):
 def test_prefer_on_the_first_participant_alone_is_refused():
     with pytest.raises(sr.ModelError, match="second participant, 'B'"):
         model("J: A + B => ; A * B", J="prefer A.id")
+
+
+@pytest.mark.parametrize("shape", [0.96, 0.99, 0.999])
+def test_a_hazard_that_is_barely_infinite_at_age_zero(shape):
+    m = model("J: A => C; A; A = 100", J=f"wait gamma(shape={shape})")
+    hits = at(m, 1, "C", 100, method="regir").sum()
+    assert_share(hits, 10_000, stats.gamma(shape, scale=1 / shape).cdf(1))

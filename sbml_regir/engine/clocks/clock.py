@@ -102,10 +102,12 @@ def _choose_sampler(clocks: Clocks, clock: Clock) -> None:
     c, q, spec, method = clock.carriers, clock.schedule, clock.carriers.spec, clocks.method
     supremum = math.inf if spec.at.option else ceiling(c.shape, 0.0, math.inf)
     clock.rejection.supremum, exact = supremum, spec.kind != AGE or spec.steady
+    singular = spec.monotone and (spec.at.option != 0 or peak(c.shape) == 0.0)
     if not spec.is_wait or not spec.rings or (spec.memoryless and not exact):
         scheduled = False
     elif method in (QUEUE, REGIR):
-        scheduled = method == QUEUE or not supremum < 1e12
+        # A hazard that is infinite at age 0 has a finite value at the smallest age computed.
+        scheduled = method == QUEUE or not supremum < (_MOST_PROPOSALS if singular else 1e12)
     else:
         scheduled = not spec.memoryless and (exact or not supremum <= _MOST_PROPOSALS)
     change, clock.scheduled = scheduled - clock.scheduled, scheduled
@@ -115,7 +117,6 @@ def _choose_sampler(clocks: Clocks, clock: Clock) -> None:
         clock.rejection.squeeze.truncate(0)
     if not scheduled:
         rejection.make_scratch(clock.rejection)
-    singular = spec.monotone and (spec.at.option != 0 or peak(c.shape) == 0.0)
     q.stepwise = (method == REGIR and not singular) or (not exact and not spec.monotone)
     q.thinned = q.stepwise or not exact
     q.needs_density = q.thinned or spec.joint.range.code != 0 or clock.pairing.by_hazard
