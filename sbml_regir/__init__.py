@@ -5,8 +5,8 @@ The names here are the public interface; the modules below are not.
 
 from ._limits import limits
 from .errors import ModelError, ModelWarning, SimulationError
-from .loading import load, loada
-from .model import Model
+from .model.facade import Model
+from .model.loading import load, loada
 from .results.contacts import Contacts, read_contacts
 from .results.ensemble import Ensemble, Summary, load_results
 from .results.lineage import Lineage

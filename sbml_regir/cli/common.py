@@ -8,8 +8,8 @@ from typing import Any
 
 from ..errors import ModelError, require
 from ..files import check_output
-from ..loading import load
-from ..model import Model
+from ..model.facade import Model
+from ..model.loading import load
 from ..results import plots
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import ModelError
 from ..files import written_whole
-from ..model import Model
+from ..model.facade import Model
 from ..results.arrays import is_time
 from ..running.blueprint import METHODS
 from ..study.compare import compare

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from sympy import Symbol
 
-from ..formula import ZERO, Expr, all_of, as_expr, op, symbols, when
-from ..network import Network, Reaction, Stoichiometry
+from ..network.directions import Direction, is_whole, reversed_reaction
+from ..network.elements import Network, Reaction, Stoichiometry
+from ..network.formula import ZERO, Expr, all_of, as_expr, op, symbols, when
+from ..network.signs import Signs, is_multiple
 from .clocks import ClockPlan, ClockPlanner
 from .module import Plan
-from .signs import Signs, is_multiple
 from .slots import Slots, Varies
-from .ways import Direction, is_whole, reversed_reaction
 
 
 @dataclass(eq=False)

@@ -4,16 +4,27 @@ from dataclasses import dataclass, field
 
 from sympy import Mul, Symbol
 
-from .. import formula
 from ..distributions import DISTRIBUTIONS, new_shape
 from ..engine.clocks.carriers import AGE, FROZEN, PROGRESS
 from ..errors import ModelError
-from ..formula import ONE, ZERO, Expr, as_number, factors, number, op, substitute, traits, when
-from ..network import Individual, Wait, Waiting
+from ..network import formula
+from ..network.directions import Direction
+from ..network.elements import Individual, Wait, Waiting
+from ..network.formula import (
+    ONE,
+    ZERO,
+    Expr,
+    as_number,
+    factors,
+    number,
+    op,
+    substitute,
+    traits,
+    when,
+)
+from ..network.signs import Signs
 from .module import Module, Plan
-from .signs import Signs
 from .slots import Slots, Varies
-from .ways import Direction
 
 _KINDS = {"age": AGE, "progress": PROGRESS, "frozen": FROZEN}
 _MEMORYLESS = Waiting(DISTRIBUTIONS["exponential"], None, ())

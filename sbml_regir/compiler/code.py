@@ -5,7 +5,7 @@ import struct
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from ..formula import Expr, Op, as_number, fold
+from ..network.formula import Expr, Op, as_number, fold
 
 _UNARY = "exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh tgamma".split()  # noqa: SIM905
 _INTRINSICS = {"abs": "fabs", "min": "minimum", "max": "maximum"} | {

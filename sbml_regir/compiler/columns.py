@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ..engine.output import STATISTICS, Column, Output
 from ..errors import UnknownName, suggest
-from ..formula import Expr
 from ..native import Table
+from ..network.formula import Expr
 from .individuals import column_of
 from .module import Module, Plan
 from .program import Program

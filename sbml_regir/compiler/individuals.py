@@ -1,11 +1,11 @@
 """The engine's tables for individuals: pools, participants and products."""
 
 from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY, ID
-from ..formula import MET, Expr, newborn, substitute, symbols, traits
-from ..network import Individual, Network, Species
+from ..network.directions import Direction, Output
+from ..network.elements import Individual, Network, Species
+from ..network.formula import MET, Expr, newborn, substitute, symbols, traits
 from .module import Module, Plan
 from .slots import Slots
-from .ways import Direction, Output
 
 
 def column_of(species: Species, name: str) -> int:

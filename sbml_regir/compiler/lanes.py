@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .. import formula
 from ..engine.loop.lanes import STEPS
-from ..formula import is_op
 from ..native.llvm import MachineCode
+from ..network import formula
+from ..network.formula import is_op
 from .choice import running_sums
 from .code import DECLARATIONS, Code, constant, lower
 from .program import COSTLY, Program

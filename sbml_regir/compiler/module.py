@@ -13,10 +13,10 @@ from typing import Any
 from ..engine import draws
 from ..engine.continuous import past
 from ..engine.core import LOW, Formula
-from ..formula import Expr, draw_name
 from ..native import Vector, library
 from ..native.llvm import MachineCode
 from ..native.structs import Arena, is_ref
+from ..network.formula import Expr, draw_name
 from .choice import chooser
 from .code import DECLARATIONS, Code, constant, lower
 from .ranges import RangeCode

@@ -10,21 +10,21 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
-from .. import formula
 from ..distributions import new_shape
 from ..engine.clocks.carriers import ClockSpec
 from ..engine.core import SINK_COUNT, SINKS
 from ..engine.delays import OPTIONS
 from ..engine.loop.state import State
 from ..errors import UnknownName, suggest
-from ..formula import ZERO, Expr, as_expr, is_op, number, op
 from ..native.structs import release
-from ..network import Event, Network
+from ..network import formula
+from ..network.directions import Direction
+from ..network.elements import Event, Network
+from ..network.formula import ZERO, Expr, as_expr, is_op, number, op
 from .channels import ChannelPlan, ChannelPlanner
 from .individuals import IndividualPlanner
 from .module import Module, Plan
 from .slots import Slots, Varies
-from .ways import Direction
 
 _SMALL = 48, 260
 """Up to this many channels and operations, recomputing every rate beats following dependencies."""

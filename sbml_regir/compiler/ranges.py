@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine.core import LOW
-from ..formula import Expr
+from ..network.formula import Expr
 from .code import Code, constant
 
 Interval = tuple[str, str]

@@ -4,10 +4,10 @@ from enum import IntFlag
 
 from sympy import Add, Mul, Symbol
 
-from .. import formula
 from ..engine import core
-from ..formula import STEPS, Expr, Op, as_trait, fold, is_op, rebuilt
-from ..network import Network
+from ..network import formula
+from ..network.elements import Network
+from ..network.formula import STEPS, Expr, Op, as_trait, fold, is_op, rebuilt
 
 
 class Varies(IntFlag):

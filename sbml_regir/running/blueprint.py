@@ -15,9 +15,9 @@ from ..engine.clocks.carriers import AGE
 from ..engine.clocks.clock import AUTO, QUEUE, REGIR
 from ..engine.loop.lanes import WIDTH
 from ..errors import ModelError, suggest
-from ..language.carriers import Annotations, Carriers
 from ..language.outline import Outline
-from ..network import Network
+from ..language.placement import Annotations, Carriers
+from ..network.elements import Network
 from ..sbml.reader import read_network
 
 METHODS = {"auto": AUTO, "regir": REGIR, "queue": QUEUE}

@@ -8,7 +8,7 @@ from ..engine.core import Status
 from ..engine.individuals.pools import FIRST_PROPERTY
 from ..engine.loop.state import State
 from ..errors import SimulationError
-from ..network import Waiting
+from ..network.elements import Waiting
 
 _OF_REACTION = {
     Status.BAD_RATE: "the rate of reaction '{name}' is {value}. Check its kinetic law for a "

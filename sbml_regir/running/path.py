@@ -14,8 +14,8 @@ from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY, ID, PARENT
 from ..engine.log import FIRING_FIELDS, MOVE_FIELDS
 from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
-from ..formula import ONE, divide
 from ..native.structs import restore, snapshot
+from ..network.formula import ONE, divide
 from ..results.arrays import structured
 from ..results.waits import Expected
 from .blueprint import Blueprint

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .. import formula
 from ..distributions import prepared
 from ..errors import ModelError, listing
+from ..network import formula
 from .failures import bad_option
 from .run import Run
 

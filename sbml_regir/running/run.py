@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .. import formula
 from .._limits import Limits
 from ..compiler.columns import Columns
 from ..engine.core import Limits as EngineLimits
@@ -18,6 +17,7 @@ from ..errors import ModelError
 from ..native import library
 from ..native.kernels import FAULT
 from ..native.structs import clone, release
+from ..network import formula
 from ..results.stats import Stats
 from .blueprint import Blueprint
 from .failures import failure

@@ -8,7 +8,7 @@ import numpy as np
 from ..compiler.individuals import column_of
 from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY
 from ..errors import ModelError, suggest
-from ..network import Species
+from ..network.elements import Species
 from ..tables import fitting
 
 

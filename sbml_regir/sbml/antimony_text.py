@@ -3,8 +3,8 @@
 import re
 
 from ..errors import ModelError
-from ..language.carriers import MODEL, Annotations
 from ..language.outline import Outline
+from ..language.placement import MODEL, Annotations
 from ..language.statements import joined
 from . import antimony_code
 from .antimony_code import MAIN

@@ -1,8 +1,8 @@
 """An annotated model as Antimony."""
 
 from ..errors import ModelError
-from ..language.carriers import MODEL, Carriers
 from ..language.outline import Outline
+from ..language.placement import MODEL, Carriers
 from . import antimony_text
 
 

@@ -1,8 +1,8 @@
 """Waits and delays as REGIR 1.x and bioscrape store them, turned into statements."""
 
 from ..errors import ModelError
-from ..language.carriers import Annotations, Carriers
 from ..language.outline import Element, Outline
+from ..language.placement import Annotations, Carriers
 from ..language.statements import Statement, merged, parse
 from . import bioscrape
 

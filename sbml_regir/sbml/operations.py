@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from sympy import Add, Mul
 
-from ..formula import ONE, ZERO, Expr, all_of, as_number, divide, number, op, power, when
+from ..network.formula import ONE, ZERO, Expr, all_of, as_number, divide, number, op, power, when
 
 Operation = Callable[..., Expr]
 """Raises TypeError if it is given the wrong number of arguments."""

@@ -8,17 +8,17 @@ from typing import Any
 
 from sympy import Symbol
 
-from .. import formula
 from .._limits import limits
-from ..ambiguities import ambiguities
 from ..errors import ModelError, listing
-from ..formula import ONE, TIME, ZERO, Expr, as_expr, divide, number
-from ..language.carriers import MODEL, Annotations
 from ..language.names import Names
-from ..network import Event, EventAssignment, Network, Reaction, Species, Stoichiometry
+from ..language.placement import MODEL, Annotations
+from ..network import formula
+from ..network.ambiguities import ambiguities
+from ..network.elements import Event, EventAssignment, Network, Reaction, Species, Stoichiometry
+from ..network.formula import ONE, TIME, ZERO, Expr, as_expr, divide, number
 from . import reversible
+from .annotations import apply_annotations
 from .document import parse
-from .meaning import apply_annotations
 from .scope import Scope, in_order, local_parameters, references
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from sympy import Add, Mul
 
-from ..formula import ZERO, Expr, Op, as_number, factors, fold, is_op, op, when
+from ..network.formula import ZERO, Expr, Op, as_number, factors, fold, is_op, op, when
 
 Parts = tuple[Expr, Expr]
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from sympy import Add, Symbol
 
-from .. import formula
 from ..errors import ModelError, listing, suggest
-from ..formula import ONE, START, TIME, ZERO, Expr, as_expr, divide, is_op, number, op, when
+from ..network import formula
+from ..network.formula import ONE, START, TIME, ZERO, Expr, as_expr, divide, is_op, number, op, when
 from .mathml import Node, tree
 from .translation import Resolver, Translator
 

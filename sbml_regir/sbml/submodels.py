@@ -13,8 +13,8 @@ import libsbml
 
 from .._limits import limits
 from ..errors import ModelError, listing
-from ..language.carriers import MODEL, Annotations, Carriers
 from ..language.outline import Outline
+from ..language.placement import MODEL, Annotations, Carriers
 from ..language.statements import Statement, merged
 from . import document as documents
 from .mathml import own

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._limits import limits
 from ..errors import ModelError, suggest
-from ..formula import DRAWS, ONE, TIME, ZERO, Expr, draw, fold, is_op, number, op
+from ..network.formula import DRAWS, ONE, TIME, ZERO, Expr, draw, fold, is_op, number, op
 from .mathml import Node, tree
 from .operations import OPERATIONS
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..compiler.slots import Varies
-from ..compiler.ways import net_changes, reversed_reaction
 from ..errors import listing
-from ..formula import as_number
-from ..network import Network, Reaction
+from ..network.directions import net_changes, reversed_reaction
+from ..network.elements import Network, Reaction
+from ..network.formula import as_number
 from ..running.blueprint import Blueprint
 
 _CUT_MATTERS = 0.4

@@ -7,8 +7,8 @@ from typing import Any
 from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..language.names import with_labels
-from ..loading import checked_run, with_scale
-from ..network import Reaction, Stoichiometry
+from ..model.loading import checked_run, with_scale
+from ..network.elements import Reaction, Stoichiometry
 from ..results.stats import as_table
 from ..running import preflight
 from ..running.run import Run

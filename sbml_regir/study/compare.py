@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import ModelError
 from ..language.statements import Statement
-from ..model import Model
+from ..model.facade import Model
 from ..results import plots
 from ..results.arrays import as_frame
 from ..running.ensembles import ensembles, planned, split_options
-from .knobs import fresh
+from .variants import fresh
 
 _KEPT = ("on", "pairing", "speed")
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..ambiguities import ambiguities
 from ..errors import ModelError, warn
 from ..files import PathLike, check_output, written_whole
-from ..language.carriers import MODEL, Annotations, Carriers
 from ..language.outline import Outline
-from ..loading import checked_run, with_scale
+from ..language.placement import MODEL, Annotations, Carriers
+from ..model.loading import checked_run, with_scale
+from ..network.ambiguities import ambiguities
 from ..sbml import antimony_text, submodels
 from ..sbml.export import to_antimony
 from ..sbml.source import Source, read_source

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import ModelError, listing, suggest, warn
-from ..model import Model
+from ..model.facade import Model
+from ..model.values import initial_of
 from ..tables import Table, as_table, fitting
-from ..values import initial_of
 
 Courses = dict[str, tuple[np.ndarray, np.ndarray]]
 """For each selection: its times, and the mean of the values measured at each."""

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import ModelError, ModelWarning, SimulationError
-from ..model import Model
+from ..model.facade import Model
 from ..results import plots
 from ..results.stats import as_table
 from ..running.arguments import seed_or_new, whole
 from ..running.batch import progress_bar
 from .courses import Courses, read_courses
-from .knobs import Knobs
+from .variants import Knobs
 
 _POPULATION = 10
 """Trials per parameter in each generation."""

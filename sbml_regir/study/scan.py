@@ -11,11 +11,11 @@ import numpy as np
 from .._limits import limits
 from ..errors import ModelError, UnknownName, listing
 from ..language.names import names_in
-from ..model import Model
+from ..model.facade import Model
 from ..results import plots
 from ..results.arrays import as_frame
 from ..running.ensembles import ensembles, planned, split_options
-from .knobs import Knobs
+from .variants import Knobs
 
 
 def _is_near(value: float, other: Any) -> bool:

@@ -5,15 +5,15 @@ import re
 
 from sympy import Mul, Symbol
 
-from .. import formula
-from ..compiler.signs import Signs
-from ..compiler.ways import Direction, reversed_reaction
 from ..errors import ModelError
-from ..language.carriers import MODEL
+from ..language.placement import MODEL
 from ..language.statements import shortened
-from ..network import Reaction
+from ..network import formula
+from ..network.directions import Direction, reversed_reaction
+from ..network.elements import Reaction
+from ..network.signs import Signs
 from ..running.run import Run
-from ..sbml.chains import Chain, with_chains
+from ..sbml.stages import Chain, with_chains
 from .averages import removes
 
 _MOST_STATES = 2000

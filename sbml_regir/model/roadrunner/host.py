@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..running.blueprint import Blueprint
-from ..running.path import Path
+from ...running.blueprint import Blueprint
+from ...running.path import Path
 from ..values import Values
 from .settings import Settings
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import limits
-from ..errors import SimulationError
-from ..files import PathLike, written_whole
-from ..running.arguments import time_grid
-from ..running.path import Path, Recording
+from ..._limits import limits
+from ...errors import SimulationError
+from ...files import PathLike, written_whole
+from ...running.arguments import time_grid
+from ...running.path import Path, Recording
 from .host import Host
 from .settings import ANY_ROWS, Settings
 

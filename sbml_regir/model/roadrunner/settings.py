@@ -5,8 +5,8 @@ import numbers
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import ModelError
-from ..running.arguments import whole
+from ...errors import ModelError
+from ...running.arguments import whole
 
 ANY_ROWS = 2**31 - 1
 """`max_output_rows` until it is set: a result is never cut short unasked."""

@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import ModelError, UnknownName
-from ..results.arrays import named_array
+from ...errors import ModelError, UnknownName
+from ...results.arrays import named_array
 from .host import Host
 
 OF_TEXT = """

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..files import PathLike, check_writable
-from ..results.arrays import NamedArray, named_array
-from ..running.arguments import time_grid
-from ..running.path import Recording
-from ..running.progress import Progress
+from ...files import PathLike, check_writable
+from ...results.arrays import NamedArray, named_array
+from ...running.arguments import time_grid
+from ...running.path import Recording
+from ...running.progress import Progress
 from . import steps as stepping
 from .host import Host
 

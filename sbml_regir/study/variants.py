@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from ..errors import ModelError, listing
 from ..language.outline import Outline
 from ..language.statements import Statement
-from ..model import Model
+from ..model.facade import Model
+from ..model.values import initial_of
 from ..running.blueprint import Blueprint
 from ..sbml.current import with_parameters
-from ..values import initial_of
 
 _NOT_NUMBERS = ("distribution", "quantiles", "on", "pairing", "clock")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError
-from ..network import Network
+from ...errors import ModelError
+from ...network.elements import Network
 
 
 def of_kind(network: Network, kind: str) -> list[str]:

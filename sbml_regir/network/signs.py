@@ -2,8 +2,8 @@
 
 from sympy import Symbol
 
-from ..formula import RELATIONS, Expr, Op, as_number, factors, fold
-from ..network import Network
+from .elements import Network
+from .formula import RELATIONS, Expr, Op, as_number, factors, fold
 
 _NEVER_NEGATIVE = RELATIONS | {"exp", "abs", "sqrt", "cosh", "and", "or", "xor", "not"}
 _KEEP_SIGN = {"shared", "floor", "ceil", "trunc", "tanh", "atan", "min", "fmod", "tgamma"}

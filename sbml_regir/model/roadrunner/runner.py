@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError
-from ..files import PathLike, read_bytes, written_whole
-from ..results import plots
-from ..results.arrays import NamedArray, named_array
-from ..sbml.export import to_antimony
+from ...errors import ModelError
+from ...files import PathLike, read_bytes, written_whole
+from ...results import plots
+from ...results.arrays import NamedArray, named_array
+from ...sbml.export import to_antimony
 from . import edits, integrator, resets, states, steps, twin
 from .executable import Executable
 from .host import View

@@ -1,6 +1,6 @@
 """RoadRunner's names that have no meaning here, each with what to use instead."""
 
-from ..errors import ModelError
+from ...errors import ModelError
 
 ODE = "tellurium.loadSBMLModel(model.getCurrentSBML())"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError, suggest
+from ...errors import ModelError, suggest
 from . import ids, refused, resets, steps, twin
 from .host import View
 

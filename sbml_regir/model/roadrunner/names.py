@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..errors import ModelError, UnknownName, suggest
-from ..sbml.current import at_level
-from ..sbml.export import to_antimony
+from ...errors import ModelError, UnknownName, suggest
+from ...sbml.current import at_level
+from ...sbml.export import to_antimony
 from . import refused, resets, runner
 from .executable import Executable
 from .host import Host

@@ -6,25 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ModelError, UnknownName, suggest, warn
-from .language.carriers import MODEL
-from .language.statements import joined
-from .results import plots, waits
-from .results.contacts import Contacts
-from .results.ensemble import Ensemble, Summary
-from .results.lineage import Lineage
-from .results.stats import Stats
-from .running import preflight
-from .running.arguments import following_seed, seed_or_new
-from .running.blueprint import Blueprint
-from .running.ensembles import ensembles, planned
-from .running.path import Path
-from .running.start import Start, individual_rows
-from .sbml.current import with_values
-from .tellurium import differences, resets, twin
-from .tellurium.names import RoadRunnerNames
-from .tellurium.settings import Settings
-from .tellurium.simulating import Simulating
+from ..errors import ModelError, UnknownName, suggest, warn
+from ..language.placement import MODEL
+from ..language.statements import joined
+from ..results import plots, waits
+from ..results.contacts import Contacts
+from ..results.ensemble import Ensemble, Summary
+from ..results.lineage import Lineage
+from ..results.stats import Stats
+from ..running import preflight
+from ..running.arguments import following_seed, seed_or_new
+from ..running.blueprint import Blueprint
+from ..running.ensembles import ensembles, planned
+from ..running.path import Path
+from ..running.start import Start, individual_rows
+from ..sbml.current import with_values
+from .roadrunner import differences, resets, twin
+from .roadrunner.names import RoadRunnerNames
+from .roadrunner.settings import Settings
+from .roadrunner.simulating import Simulating
 from .values import Values, initial_of
 
 Selections = Sequence[str] | None

@@ -1,8 +1,8 @@
 """Resets of some kinds of value, and the calls that reset as a side effect."""
 
-from ..errors import listing
-from ..network import Network
-from ..running.arguments import seed_or_new, whole
+from ...errors import listing
+from ...network.elements import Network
+from ...running.arguments import seed_or_new, whole
 from ..values import initial_of
 from . import steps
 from .host import Host

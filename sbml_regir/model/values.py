@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .running.start import Start
+from ..running.start import Start
 
 
 def initial_of(name: str) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..errors import ModelError, suggest
+from ...errors import ModelError, suggest
 from . import differences, ids, refused, steps
 from .executable import Executable
 from .host import Host, View

@@ -4,18 +4,18 @@ import math
 import numbers
 from typing import Any
 
-from ._limits import limits
-from .errors import ModelError
-from .language.carriers import MODEL, Carriers
-from .language.outline import Outline
-from .language.statements import Statement
-from .model import Model
-from .results.ensemble import Ensemble, Summary
-from .running import preflight
-from .running.blueprint import Blueprint
-from .running.run import Run
-from .running.start import Start
-from .sbml.source import Source, from_text, read_source
+from .._limits import limits
+from ..errors import ModelError
+from ..language.outline import Outline
+from ..language.placement import MODEL, Carriers
+from ..language.statements import Statement
+from ..results.ensemble import Ensemble, Summary
+from ..running import preflight
+from ..running.blueprint import Blueprint
+from ..running.run import Run
+from ..running.start import Start
+from ..sbml.source import Source, from_text, read_source
+from .facade import Model
 from .values import Values
 
 

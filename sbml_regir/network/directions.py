@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from sympy import Symbol
 
 from ..errors import ModelError
-from ..formula import ZERO, Expr, all_of, as_expr, nodes, op, symbols, when
-from ..network import Individual, Network, Reaction, Stoichiometry
+from .elements import Individual, Network, Reaction, Stoichiometry
+from .formula import ZERO, Expr, all_of, as_expr, nodes, op, symbols, when
 
 
 def reversed_reaction(reaction: Reaction) -> Reaction:

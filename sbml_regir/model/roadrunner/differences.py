@@ -5,10 +5,10 @@ They go to scripts that have chosen the integrator, as only those written for te
 
 import functools
 
-from .. import formula
-from ..errors import listing
-from ..network import Network
-from ..running.blueprint import Blueprint
+from ...errors import listing
+from ...network import formula
+from ...network.elements import Network
+from ...running.blueprint import Blueprint
 from .host import Host
 
 

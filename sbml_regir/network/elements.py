@@ -7,10 +7,10 @@ amount × scale, unless a rate rule drives it. Assignment rules and functions ar
 import functools
 from dataclasses import dataclass, field
 
-from .distributions import DISTRIBUTIONS, Distribution
-from .errors import UnknownName, listing, suggest
+from ..distributions import DISTRIBUTIONS, Distribution
+from ..errors import UnknownName, listing, suggest
+from ..language.names import Names
 from .formula import Expr, as_expr
-from .language.names import Names
 
 Stoichiometry = dict[str, float | Expr]
 Individual = tuple[str, int]

@@ -2,7 +2,7 @@
 
 import pickle
 
-from ..errors import ModelError
+from ...errors import ModelError
 from .host import Host
 
 _HEADER = b"sbml_regir state\n"

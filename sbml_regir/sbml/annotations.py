@@ -3,14 +3,23 @@
 import contextlib
 from collections.abc import Callable, Iterator
 
-from .. import formula
 from ..distributions import DISTRIBUTIONS
 from ..errors import ModelError, listing, suggest
-from ..formula import MET, ONE, TIME, Expr, Trait, newborn
 from ..language import infix
-from ..language.carriers import Annotations
+from ..language.placement import Annotations
 from ..language.statements import Statement, shortened, stoichiometry
-from ..network import Delay, Individual, Network, Reaction, Species, Stoichiometry, Wait, Waiting
+from ..network import formula
+from ..network.elements import (
+    Delay,
+    Individual,
+    Network,
+    Reaction,
+    Species,
+    Stoichiometry,
+    Wait,
+    Waiting,
+)
+from ..network.formula import MET, ONE, TIME, Expr, Trait, newborn
 from .mathml import constant_named, from_infix
 from .scope import Scope, inside, local_parameters
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sbml_regir as sr
-from sbml_regir.tellurium import refused
+from sbml_regir.model.roadrunner import refused
 
 TEXT = "J: S1 => S2; k * S1; k = 0.1; S1 = 40"
 PARTS = {

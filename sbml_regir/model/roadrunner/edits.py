@@ -5,9 +5,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from ..language.outline import Outline
-from ..running.blueprint import Blueprint
-from ..sbml.source import read_source
+from ...language.outline import Outline
+from ...running.blueprint import Blueprint
+from ...sbml.source import read_source
 from ..values import Values
 from . import twin
 from .host import Host

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from .errors import listing
+from ..errors import listing
+from .elements import Network, Reaction, Stoichiometry
 from .formula import traits
-from .network import Network, Reaction, Stoichiometry
 
 
 def _reads_age(reaction: Reaction, species: str) -> bool:
