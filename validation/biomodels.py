@@ -22,7 +22,7 @@ def files() -> list[Path]:
 
 def _run_for_a_while(model: sr.Model, longest: float, firings: int = _FIRINGS) -> tuple[float, str]:
     """Run for ever longer, until it has fired often. Returns the time reached, and any fault."""
-    counted = model._blueprint.program.counted
+    counted = model._instance.blueprint.program.counted
     start, end = 0.0, 1e-20 * longest
     model.seed = 1
     while start < longest and sum(model.stats.firings.values()) < firings:

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..errors import ModelError
 from ..files import written_whole
-from ..model.facade import Model
+from ..model.facade import Model, instance_of
 from ..results.arrays import is_time
+from ..results.ensemble import table_of
 from ..running.blueprint import METHODS
-from ..study.compare import compare
+from ..study.compare import Comparison, compare, table_of_both
 from ..tables import write_csv
 from . import common
 
@@ -34,7 +35,8 @@ def _write(result: Any, output: str | None, single: bool) -> None:
     if output is not None and output.lower().endswith(".npz"):
         result.save(output)
         return
-    columns = result._table()[single:]  # one run needs no column of run numbers
+    table = table_of_both(result) if isinstance(result, Comparison) else table_of(result)
+    columns = table[single:]  # one run needs no column of run numbers
     if output is None:
         write_csv(sys.stdout, columns)
         return
@@ -47,7 +49,11 @@ def _write(result: Any, output: str | None, single: bool) -> None:
 
 def _listed(group: str, model: Model) -> list[str]:
     """Commas separate selections, unless they are part of a name."""
-    return [group] if model._blueprint.network.selection(group) != group else group.split(",")
+    return (
+        [group]
+        if instance_of(model).blueprint.network.selection(group) != group
+        else group.split(",")
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:

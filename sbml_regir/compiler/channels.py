@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 from sympy import Symbol
 
+from ..network.dependence import Varies
 from ..network.directions import Direction, is_whole, reversed_reaction
 from ..network.elements import Network, Reaction, Stoichiometry
 from ..network.formula import ZERO, Expr, all_of, as_expr, op, symbols, when
 from ..network.signs import Signs, is_multiple
 from .clocks import ClockPlan, ClockPlanner
 from .module import Plan
-from .slots import Slots, Varies
+from .slots import Slots
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ from ..distributions import DISTRIBUTIONS, new_shape
 from ..engine.clocks.carriers import AGE, FROZEN, PROGRESS
 from ..errors import ModelError
 from ..network import formula
+from ..network.dependence import Varies
 from ..network.directions import Direction
 from ..network.elements import Individual, Wait, Waiting
 from ..network.formula import (
@@ -24,7 +25,7 @@ from ..network.formula import (
 )
 from ..network.signs import Signs
 from .module import Module, Plan
-from .slots import Slots, Varies
+from .slots import Slots
 
 _KINDS = {"age": AGE, "progress": PROGRESS, "frozen": FROZEN}
 _MEMORYLESS = Waiting(DISTRIBUTIONS["exponential"], None, ())

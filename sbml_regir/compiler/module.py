@@ -16,11 +16,12 @@ from ..engine.core import LOW, Formula
 from ..native import Vector, library
 from ..native.llvm import MachineCode
 from ..native.structs import Arena, is_ref
+from ..network.dependence import Varies
 from ..network.formula import Expr, draw_name
 from .choice import chooser
 from .code import DECLARATIONS, Code, constant, lower
 from .ranges import RangeCode
-from .slots import RANGED, Slots, Varies
+from .slots import RANGED, Slots
 
 Plan = dict[str, Any]
 """The fields of an engine struct, before `Module.make`."""

@@ -15,16 +15,16 @@ from ..engine.clocks.carriers import ClockSpec
 from ..engine.core import SINK_COUNT, SINKS
 from ..engine.delays import OPTIONS
 from ..engine.loop.state import State
-from ..errors import UnknownName, suggest
+from ..errors import UnknownName
 from ..native.structs import release
 from ..network import formula
-from ..network.directions import Direction
+from ..network.dependence import Varies
 from ..network.elements import Event, Network
 from ..network.formula import ZERO, Expr, as_expr, is_op, number, op
 from .channels import ChannelPlan, ChannelPlanner
 from .individuals import IndividualPlanner
 from .module import Module, Plan
-from .slots import Slots, Varies
+from .slots import Slots
 
 _SMALL = 48, 260
 """Up to this many channels and operations, recomputing every rate beats following dependencies."""
@@ -65,15 +65,12 @@ class Program:
         return [clock.carriers.spec for clock in self.template.clocks.all]
 
     def pool_of(self, species: str) -> int:
-        if species in self.pools:
-            return self.pools.index(species)
-        if species in self.network.species:
+        if (species := self.network.species_id(species)) not in self.pools:
             raise UnknownName(
                 f"'{species}' is a plain count without individuals. To follow them, annotate it "
                 "with `age 0`, or give it a property or a wait."
             )
-        hint = suggest(str(species), self.network.species)
-        raise UnknownName(f"The model has no species '{species}'. {hint}")
+        return self.pools.index(species)
 
 
 class _Dependents:
@@ -92,13 +89,11 @@ class _Dependents:
 class _Compiler:
     def __init__(self, network: Network) -> None:
         self.network = network
-        directions = (Direction(network, reaction) for reaction in network.reactions)
-        changed = {name for each in directions for name, _ in each.all_changes()}
-        self.slots = slots = Slots(network, changed)
+        self.slots = slots = Slots(network)
         self.module = Module(slots)
         self.individuals = IndividualPlanner(network, slots, self.module)
         self.pools = self.individuals.pools
-        self.counted = [name for name in network.species if name in changed or name in self.pools]
+        self.counted = slots.counted
         self.planner = ChannelPlanner(network, slots)
         self.clocks = self.planner.clocks
         self.flows = {Symbol(name): rate for name, rate in network.rate_rules.items()}

@@ -1,40 +1,23 @@
 """Where each variable lives in the engine's array, and how it can change."""
 
-from enum import IntFlag
-
 from sympy import Add, Mul, Symbol
 
 from ..engine import core
 from ..network import formula
+from ..network.dependence import Dependence, Varies
 from ..network.elements import Network
-from ..network.formula import STEPS, Expr, Op, as_trait, fold, is_op, rebuilt
-
-
-class Varies(IntFlag):
-    """What can change a formula's value. With no flag, only events and the user can."""
-
-    NEVER = 0
-    FIRING = 1
-    TIME = 2
-    FLOW = 4
-    INDIVIDUAL = 8
-    SWITCH = 16
-    DRAW = 32
-    SMOOTHLY = TIME | FLOW
-    IN_RUN = FIRING | TIME | FLOW | DRAW
-
+from ..network.formula import STEPS, Expr, Op, is_op, rebuilt
 
 RANGED = Varies.SMOOTHLY | Varies.INDIVIDUAL
 """What has bounds in the two slots after its value."""
 
 
-class Slots:
-    def __init__(self, network: Network, changed: set[str]) -> None:
-        """`changed` are the species whose counts reactions change."""
+class Slots(Dependence):
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
         self.size, self._sealed = core.FIRST_FREE, False
         self._index = {formula.TIME: core.TIME, formula.MET: core.MET}
         self._index[formula.START] = core.START
-        self._varies = {formula.TIME: Varies.TIME, formula.MET: Varies.INDIVIDUAL}
         self._simplified: dict[tuple[Expr, bool], Expr] = {}
         self.derived: dict[Expr, Expr] = {}
         """Symbols for parts of rates that need computing only when a parameter changes."""
@@ -42,9 +25,7 @@ class Slots:
         """Symbols for the jumps in smoothly varying formulas, each held until it next changes."""
         self.histories: dict[Expr, int] = {}
         for name in network.initial:
-            flow = name in network.rate_rules
-            kind = Varies.FLOW if flow else Varies.FIRING if name in changed else Varies.NEVER
-            self.add(Symbol(name), kind)
+            self.of(Symbol(name))
 
     def add(self, symbol: Expr, varies: Varies) -> int:
         self._varies[symbol] = varies
@@ -77,17 +58,6 @@ class Slots:
 
     def history(self, symbol: Expr) -> int:
         return self.histories.setdefault(symbol, len(self.histories))
-
-    def varies(self, expr: Expr) -> Varies:
-        def combine(node: Expr, children: list[Varies]) -> Varies:
-            if node.is_Symbol and (as_trait(node) or node.name[0] == "+"):
-                return Varies.INDIVIDUAL
-            flags = int(Varies.DRAW) if is_op(node, "draw") else 0
-            for child in children:
-                flags |= int(child)
-            return Varies(flags)
-
-        return fold(expr, combine, self._varies)
 
     def has_range(self, expr: Expr) -> bool:
         return bool(self.varies(expr) & RANGED)

@@ -72,7 +72,7 @@ def _declared(groups: Iterable[list[Statement]]) -> set[str]:
     return {s.fields["name"] for found in groups for s in found if s.kind == "property"}
 
 
-class Carriers:
+class Placement:
     """The statements of one SBML text."""
 
     def __init__(self, outline: Outline) -> None:
@@ -128,7 +128,9 @@ class Carriers:
         annotated = self._annotated(owner, where)
         annotated = annotated and [naming.with_ids(s, is_property) for s in annotated]
         if noted and annotated is not None:
-            first, second = ({s.key: s.meaning() for s in found} for found in (noted, annotated))
+            first, second = (
+                {s.key: s.normal_form() for s in found} for found in (noted, annotated)
+            )
             if first != second:
                 raise ModelError(
                     f"On {where}, the notes and the annotation disagree. The notes say "
@@ -218,7 +220,7 @@ class Carriers:
         }
 
     def written(self, annotations: Mapping[str, list[Statement]]) -> str:
-        """The text with these elements' statements replaced, in both carriers."""
+        """The text with these elements' statements replaced, in both places."""
         edits = (self._edit(self.elements[name], found) for name, found in annotations.items())
         return self.outline.edited(edit for group in edits for edit in group)
 
@@ -263,16 +265,16 @@ class Carriers:
         start = opening[0].decode().removesuffix(">").removesuffix("/")
         return element.start, end, f"{start}>{content}</{opening[1].decode()}>"
 
-    def _stripped(self, carrier: Element) -> str:
+    def _stripped(self, place: Element) -> str:
         """The content of notes or of an annotation, without what is ours."""
         outline = self.outline
-        if carrier.tag == "notes" or outline.is_empty_tag(carrier):
-            return notes.without_statements(outline.content(carrier))
-        pieces, done = [], outline.opening(carrier).end()
-        for block in filter(_is_ours, carrier.children):
+        if place.tag == "notes" or outline.is_empty_tag(place):
+            return notes.without_statements(outline.content(place))
+        pieces, done = [], outline.opening(place).end()
+        for block in filter(_is_ours, place.children):
             pieces.append(outline.data[done : outline.before(block.start)])
             done = outline.end(block)
-        return b"".join([*pieces, outline.data[done : carrier.closing]]).decode()
+        return b"".join([*pieces, outline.data[done : place.closing]]).decode()
 
 
 def _as_xml(statements: list[Statement], margin: str, step: str) -> str:

@@ -52,7 +52,7 @@ class Statement:
         """The kind of SBML element that it can stand on."""
         return _OWNERS.get(self.kind, "reaction")
 
-    def meaning(self) -> dict[str, list[float | str]]:
+    def normal_form(self) -> dict[str, list[float | str]]:
         """Equal for statements that differ only in spacing and in how numbers are written."""
         return {
             name: [float(text) if kind == "number" else text for kind, text in infix.tokens(value)]
@@ -219,7 +219,7 @@ def unique(statements: list[Statement], where: str) -> list[Statement]:
     by_key: dict[tuple[str, ...], Statement] = {}
     for statement in statements:
         first = by_key.setdefault(statement.key, statement)
-        if first.meaning() != statement.meaning():
+        if first.normal_form() != statement.normal_form():
             raise ModelError(
                 f"On {where}, `{shortened(first)}` and `{shortened(statement)}` conflict. Keep one."
             )

@@ -7,15 +7,16 @@ from typing import Any
 from .._limits import limits
 from ..errors import ModelError
 from ..language.outline import Outline
-from ..language.placement import MODEL, Carriers
+from ..language.placement import MODEL, Placement
 from ..language.statements import Statement
-from ..results.ensemble import Ensemble, Summary
+from ..results.ensemble import Ensemble, Summary, individuals_of
 from ..running import preflight
 from ..running.blueprint import Blueprint
 from ..running.run import Run
 from ..running.start import Start
 from ..sbml.source import Source, from_text, read_source
 from .facade import Model
+from .instance import Instance
 from .values import Values
 
 
@@ -25,10 +26,10 @@ def with_scale(outline: Outline, scale: float | None) -> Outline:
         return outline
     if isinstance(scale, bool) or not (isinstance(scale, numbers.Real) and 0 < scale < math.inf):
         raise ModelError(f"scale must be a finite number above 0, not {scale!r}.")
-    carriers = Carriers(outline)
-    carriers.read()  # writing would hide a fault in the statements that it replaces
+    placement = Placement(outline)
+    placement.read()  # writing would hide a fault in the statements that it replaces
     statement = Statement("scale", {"value": repr(float(scale)).removesuffix(".0")})
-    return Outline(carriers.written({MODEL: [statement]}))
+    return Outline(placement.written({MODEL: [statement]}))
 
 
 def checked_run(outline: Outline) -> Run:
@@ -39,14 +40,10 @@ def checked_run(outline: Outline) -> Run:
     return run
 
 
-def checked_model(blueprint: Blueprint, values: Values | None = None) -> Model:
-    model = Model(blueprint, values)
-    model._adopt(blueprint)
-    return model
-
-
-def _model(source: Source, scale: float | None, values: Values | None = None) -> Model:
-    return checked_model(Blueprint(with_scale(source.flat(), scale)), values)
+def _model(outline: Outline, scale: float | None, values: Values | None = None) -> Model:
+    instance = Instance(Blueprint(with_scale(outline, scale)), values)
+    instance.check(instance.path)
+    return Model(instance)
 
 
 def load(source: Any, scale: float | None = None) -> Model:
@@ -58,12 +55,12 @@ def load(source: Any, scale: float | None = None) -> Model:
     the model's own.
     """
     if isinstance(source, Ensemble | Summary):
-        values = Values(dict(source.settings), individuals=dict(source._individuals))
-        return checked_model(Blueprint(with_scale(Source(source.sbml).as_written(), scale)), values)
-    return _model(read_source(source), scale)
+        values = Values(dict(source.settings), individuals=individuals_of(source))
+        return _model(Source(source.sbml).as_written(), scale, values)
+    return _model(read_source(source).flat(), scale)
 
 
 def loada(text: str, scale: float | None = None) -> Model:
     """Load Antimony text, or as in tellurium the path of an Antimony file."""
     is_file = not isinstance(text, str) or "\n" not in text
-    return _model(read_source(text) if is_file else from_text(text), scale)
+    return _model((read_source(text) if is_file else from_text(text)).flat(), scale)

@@ -37,11 +37,17 @@ class Values:
         """Drop all but the lasting ones."""
         vars(self).update(vars(Values(dict(self.lasting), lasting=self.lasting)))
 
+    def _start(self, *layers: dict[str, float]) -> Start:
+        values: dict[str, float] = {}
+        for name, value in (item for layer in layers for item in layer.items()):
+            self.put(values, name, value)
+        return Start(values, dict(self.individuals))
+
     def origin(self) -> Start:
-        return Start(dict(self.initial), dict(self.individuals))
+        return self._start(self.initial)
 
     def after_reset(self) -> Start:
-        return self.origin().changed(self.parameters)
+        return self._start(self.initial, self.parameters)
 
     def now(self) -> Start:
-        return self.after_reset().changed(self.state)
+        return self._start(self.initial, self.parameters, self.state)

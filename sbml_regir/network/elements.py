@@ -175,6 +175,16 @@ class Network:
     def set_by_events(self) -> set[str]:
         return {assignment.variable for event in self.events for assignment in event.assignments}
 
+    def species_id(self, given: str) -> str:
+        found = given if given in self.species else self.names.id(given, "species")
+        if found not in self.species:
+            hint = suggest(str(given), self.names.offered(self.species))
+            raise UnknownName(f"The model has no species '{given}'. {hint}")
+        return found
+
+    def reaction_id(self, given: str) -> str:
+        return self.names.id(given, "reaction")
+
     def reaction(self, name: str) -> Reaction:
         if name not in self._by_id:
             hint = suggest(str(name), self.names.offered(self._by_id))

@@ -4,7 +4,7 @@ import functools
 import importlib.metadata
 import numbers
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -57,19 +57,9 @@ class _Runs:
     def _arrays(self) -> dict[str, np.ndarray]:
         raise NotImplementedError
 
-    def _table(self) -> list[tuple[str, np.ndarray]]:
-        """The columns of a frame or CSV file."""
-        return self._moment_table()
-
-    def _moment_table(self) -> list[tuple[str, np.ndarray]]:
-        columns = [("time", self.time)]
-        for curve in self._spreads(None):
-            columns += [(f"{curve.label} mean", curve.y), (f"{curve.label} std", curve.spread)]
-        return columns
-
     def to_frame(self) -> Any:
         """A pandas frame: a row per run and time, or for a summary per time."""
-        return as_frame(self._table())
+        return as_frame(table_of(self))
 
     def _named(self, values: np.ndarray) -> NamedArray:
         values[:, [is_time(name) for name in self.colnames]] = self.time[:, None]
@@ -83,31 +73,10 @@ class _Runs:
         """The sample standard deviation over the runs. The time column keeps the times."""
         return self._named(self._moments().deviations())
 
-    def _spreads(self, selections: Any) -> list[Any]:
-        moments = self._moments()
-        means, deviations = moments.means(), moments.deviations()
-        columns = {
-            name: column_index(self.colnames, name, names_in(self.sbml))
-            for name in self._shown(selections)
-        }
-        return [
-            plots.Curve(k, self.time, means[:, n], deviations[:, n]) for k, n in columns.items()
-        ]
-
-    def _curves(self, selections: Any) -> list[Any]:
-        """The spreads, labelled for a plot."""
-        label = names_in(self.sbml).label
-        return [replace(curve, label=label(curve.label)) for curve in self._spreads(selections)]
-
-    def _shown(self, selections: Any) -> list[str]:
-        if selections is None:
-            return [name for name in self.colnames if not is_time(name)]
-        return [selections] if isinstance(selections, str) else list(selections)
-
     def plot(self, selections: Any = None, **options: Any) -> Any:
         """Draw each mean with a band of one standard deviation. Options are `Model.plot`'s."""
         title = f"Mean ± standard deviation of {self.runs:,} runs"
-        return plots.draw(self._curves(selections), **{"title": title, **options})
+        return plots.draw(curves_of(self, selections), **{"title": title, **options})
 
     def save(self, path: PathLike) -> None:
         """Write it to a file that `sbml_regir.load_results` reads."""
@@ -145,11 +114,6 @@ class Ensemble(_Runs):
                 values[:, at] = np.nanquantile(self.values[:, :, at], q, axis=0)
         return self._named(values)
 
-    def _table(self) -> list[tuple[str, np.ndarray]]:
-        index = [("run", np.repeat(np.arange(self.runs), len(self.time)))]
-        index.append(("time", np.tile(self.time, self.runs)))
-        return index + [(name, self[name].ravel()) for name in self._shown(None)]
-
     def _moments(self) -> Moments:
         return Moments.of(self.values, self.colnames)
 
@@ -171,6 +135,41 @@ class Summary(_Runs):
 
     def _arrays(self) -> dict[str, np.ndarray]:
         return vars(self._kept)
+
+
+def _shown(runs: _Runs, selections: Any) -> list[str]:
+    if selections is None:
+        return [name for name in runs.colnames if not is_time(name)]
+    return [selections] if isinstance(selections, str) else list(selections)
+
+
+def curves_of(runs: _Runs, selections: Any) -> list[plots.Curve]:
+    """The mean and deviation of each selection, labelled for a plot."""
+    moments, names = runs._moments(), names_in(runs.sbml)
+    means, deviations = moments.means(), moments.deviations()
+    columns = {name: column_index(runs.colnames, name, names) for name in _shown(runs, selections)}
+    return [
+        plots.Curve(names.label(k), runs.time, means[:, n], deviations[:, n])
+        for k, n in columns.items()
+    ]
+
+
+def table_of(runs: _Runs, summarised: bool = False) -> list[tuple[str, np.ndarray]]:
+    """The columns of a frame or CSV file."""
+    shown = _shown(runs, None)
+    if isinstance(runs, Ensemble) and not summarised:
+        index = [("run", np.repeat(np.arange(runs.runs), len(runs.time)))]
+        index.append(("time", np.tile(runs.time, runs.runs)))
+        return index + [(name, runs[name].ravel()) for name in shown]
+    columns, means, deviations = [("time", runs.time)], np.array(runs.mean()), np.array(runs.std())
+    for name, n in zip(shown, map(runs.colnames.index, shown), strict=True):
+        columns += [(f"{name} mean", means[:, n]), (f"{name} std", deviations[:, n])]
+    return columns
+
+
+def individuals_of(runs: _Runs) -> dict[str, np.ndarray]:
+    """The tables of initial individuals that were set."""
+    return dict(runs._individuals)
 
 
 def load_results(path: PathLike) -> Ensemble | Summary:

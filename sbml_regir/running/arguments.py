@@ -1,6 +1,5 @@
 """Arguments of runs, checked once on entry."""
 
-import hashlib
 import math
 import numbers
 import secrets
@@ -27,11 +26,6 @@ def seed_or_new(seed: Any) -> int:
     if whole(seed, "seed", 0) >= _SEEDS:
         raise ModelError(f"seed must be below 2**63, not {seed}.")
     return int(seed)
-
-
-def following_seed(seed: int) -> int:
-    """The seed of the next path. It is unrelated to seed + 1, which the user may use too."""
-    return int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:8], "big") >> 11
 
 
 def time_grid(

@@ -11,12 +11,12 @@ from .._limits import Limits, applied, limits
 from ..compiler.columns import Columns, compile_columns, compile_values
 from ..compiler.lanes import LaneCode, compile_lanes
 from ..compiler.program import Program, compile_network
-from ..engine.clocks.carriers import AGE
 from ..engine.clocks.clock import AUTO, QUEUE, REGIR
+from ..engine.clocks.carriers import AGE
 from ..engine.loop.lanes import WIDTH
 from ..errors import ModelError, suggest
 from ..language.outline import Outline
-from ..language.placement import Annotations, Carriers
+from ..language.placement import Annotations, Placement
 from ..network.elements import Network
 from ..sbml.reader import read_network
 
@@ -32,7 +32,7 @@ class _Compiled(NamedTuple):
 
 
 def _compile(text: str, outline: Outline) -> _Compiled:
-    annotations = Carriers(outline).read()
+    annotations = Placement(outline).read()
     try:
         network = read_network(text, annotations)
         return _Compiled(annotations, network, compile_network(network))
@@ -86,15 +86,15 @@ class Blueprint:
     def lane_code(self) -> LaneCode:
         return compile_lanes(self.program, WIDTH)
 
-    def carriers(self) -> Carriers:
+    def placement(self) -> Placement:
         with applied(self._limits):
-            return Carriers(Outline(self.text))
+            return Placement(Outline(self.text))
 
     def with_annotations(self, annotations: Annotations) -> "Blueprint":
         changed = {
             k: found for k, found in annotations.items() if found != self.annotations.get(k, [])
         }
-        return Blueprint(Outline(self.carriers().written(changed)))
+        return Blueprint(Outline(self.placement().written(changed)))
 
     def _cached(self, compile_: Any, items: Sequence[Any]) -> Columns:
         key = compile_, *items

@@ -81,7 +81,7 @@ class Path:
         if self.begun:
             return self.run
         run = Path(self.run.blueprint, self._start, self.seed).run
-        run.call(entries.begin, 0.0)
+        run.begin(0.0)
         return run
 
     def read(self, selections: list[str]) -> list[float]:
@@ -152,7 +152,7 @@ class Path:
         state.clocks.method, state.origin.steps = code, state.core.steps
         if not self.begun:
             self.begun = True
-            run.call(entries.begin, grid[0])
+            run.begin(grid[0])
         elif changes_method:
             run.call(entries.rebuild)
         if not (log and state.log.on and grid[0] == state.core.time):

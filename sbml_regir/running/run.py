@@ -111,6 +111,9 @@ class Run:
             pool.given.assign(np.ravel(start.individuals.get(name, ())))
         self.call(entries.initial_values)
 
+    def begin(self, time: float) -> None:
+        self.call(entries.begin, time)
+
     def write(self, name: str, value: float) -> None:
         """Change a value in the middle of a run."""
         self.state.core.x[self._slot(name)] = value * self._factors([name])[0]

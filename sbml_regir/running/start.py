@@ -19,10 +19,6 @@ class Start:
     individuals: dict[str, np.ndarray] = field(default_factory=dict)
     """By species: rows as in `Pool.given`."""
 
-    def changed(self, values: dict[str, float]) -> "Start":
-        kept = {name: value for name, value in self.values.items() if name not in values}
-        return Start(kept | values, self.individuals)
-
 
 def individual_rows(species: Species, table: Any) -> np.ndarray:
     """Rows from a dict of columns, a data frame or a structured array."""

@@ -38,7 +38,7 @@ def _trait(species: Species, who: Individual, name: str) -> Expr:
     return Trait(*who, "#id" if name == "id" else name).symbol
 
 
-class _Meaning:
+class _OnElement:
     """The statements of one element."""
 
     def __init__(self, network: Network, scope: Scope, where: str) -> None:
@@ -92,7 +92,7 @@ class _Meaning:
         return self.scope.translator.translate(node, resolve, draws)
 
 
-class _SpeciesMeaning(_Meaning):
+class _OnSpecies(_OnElement):
     def apply(self, name: str, statements: list[Statement]) -> None:
         known = {"id": newborn("#id")}
         for statement in sorted(statements, key=lambda statement: statement.kind == "age"):
@@ -111,7 +111,7 @@ class _SpeciesMeaning(_Meaning):
         raise ModelError(f"Write '{name}' for an earlier property of the individual, not '{who}.'.")
 
 
-class _ReactionMeaning(_Meaning):
+class _OnReaction(_OnElement):
     def __init__(self, network: Network, scope: Scope, reaction: Reaction) -> None:
         super().__init__(network, scope, f"reaction '{reaction.id}'")
         self.reaction = reaction
@@ -406,10 +406,10 @@ def _check_stationary(network: Network, name: str) -> None:
 def apply_annotations(network: Network, scope: Scope, annotations: Annotations) -> None:
     for name in network.species:
         if statements := annotations.get(name):
-            _SpeciesMeaning(network, scope, f"species '{name}'").apply(name, statements)
+            _OnSpecies(network, scope, f"species '{name}'").apply(name, statements)
     for reaction in network.reactions:
         if statements := annotations.get(reaction.id):
-            _ReactionMeaning(network, scope, reaction).apply(statements)
+            _OnReaction(network, scope, reaction).apply(statements)
     for name, species in network.species.items():
         if species.stationary:
             _check_stationary(network, name)

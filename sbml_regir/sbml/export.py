@@ -2,24 +2,24 @@
 
 from ..errors import ModelError
 from ..language.outline import Outline
-from ..language.placement import MODEL, Carriers
+from ..language.placement import MODEL, Placement
 from . import antimony_text
 
 
 def to_antimony(sbml: str) -> str:
     """Antimony renames local parameters and reserved words, so the statements must follow."""
-    carriers = Carriers(Outline(sbml))
-    annotations = carriers.read()
-    text = antimony_text.from_sbml(carriers.written({name: [] for name in annotations}))
+    placement = Placement(Outline(sbml))
+    annotations = placement.read()
+    text = antimony_text.from_sbml(placement.written({name: [] for name in annotations}))
     if not annotations:
         return text
-    model = Carriers(Outline(antimony_text.to_sbml(text, "the exported model", None)[0])).model
+    model = Placement(Outline(antimony_text.to_sbml(text, "the exported model", None)[0])).model
     before, after = (
-        {e.attributes.get("id") for e in m.descendants()} for m in (carriers.model, model)
+        {e.attributes.get("id") for e in m.descendants()} for m in (placement.model, model)
     )
 
     def new_id(name: str, owner: str = MODEL) -> str:
-        element = carriers.elements[owner]
+        element = placement.elements[owner]
         parts = element.descendants() if element.tag == "reaction" else ()
         if any(e.tag.endswith("arameter") and e.attributes.get("id") == name for e in parts):
             names = [

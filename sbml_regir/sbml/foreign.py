@@ -2,7 +2,7 @@
 
 from ..errors import ModelError
 from ..language.outline import Element, Outline
-from ..language.placement import Annotations, Carriers
+from ..language.placement import Annotations, Placement
 from ..language.statements import Statement, merged, parse
 from . import bioscrape
 
@@ -46,14 +46,14 @@ def adopted(outline: Outline) -> str | None:
         outline = bioscrape.as_simulated(outline)
     elif b"distribution_index" not in outline.data:
         return None
-    carriers = Carriers(outline)
-    ours = carriers.read()
+    placement = Placement(outline)
+    ours = placement.read()
     found: Annotations = {}
-    for name, element in carriers.elements.items():
+    for name, element in placement.elements.items():
         old: list[Statement] = ours.get(name, [])
         if element.tag == "reaction" and not any(s.kind in ("wait", "delay") for s in old):
             where = f"reaction '{name}'"
             text = f"{_from_regir(element, where)}; {bioscrape.statements(outline, element, where)}"
             if new := parse(text, where):
                 found[name] = merged(new, old)
-    return carriers.written(found)
+    return placement.written(found)

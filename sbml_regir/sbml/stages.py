@@ -21,7 +21,7 @@ State = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Chain:
+class Stages:
     species: str | None
     """None if the reaction carries the clock."""
     waits: dict[str, int]
@@ -58,11 +58,11 @@ def _without_factor(law: Any, name: str) -> Any:
 
 
 class _Writer:
-    def __init__(self, model: Any, chain: Chain, scale: float, taken: set[str]) -> None:
-        self.model, self.chain, self.scale, self.taken = model, chain, scale, taken
-        self.states = list(itertools.product(*map(range, chain.waits.values())))
-        self.owner = model.getSpecies(chain.species) if chain.species else None
-        stem = chain.species or next(iter(chain.waits))
+    def __init__(self, model: Any, plan: Stages, scale: float, taken: set[str]) -> None:
+        self.model, self.plan, self.scale, self.taken = model, plan, scale, taken
+        self.states = list(itertools.product(*map(range, plan.waits.values())))
+        self.owner = model.getSpecies(plan.species) if plan.species else None
+        stem = plan.species or next(iter(plan.waits))
         self.names = {state: self._add_species(stem, state) for state in self.states[1:]}
 
     def _new_id(self, stem: str, state: State) -> str:
@@ -151,28 +151,28 @@ class _Writer:
         self.model.getListOfReactions().append(step)
 
     def write(self) -> None:
-        waits, first = list(self.chain.waits), self.states[0]
-        for name in dict.fromkeys([*waits, *self.chain.removers]):
-            source, stages = self.model.getReaction(name), self.chain.waits.get(name, 1)
+        waits, first = list(self.plan.waits), self.states[0]
+        for name in dict.fromkeys([*waits, *self.plan.removers]):
+            source, stages = self.model.getReaction(name), self.plan.waits.get(name, 1)
             for state in self.states:
                 target, fires = first, True
                 if name in waits:
                     at = waits.index(name)
                     target = (*state[:at], (state[at] + 1) % stages, *state[at + 1 :])
                     fires = target[at] == 0
-                if fires and name in self.chain.removers:
+                if fires and name in self.plan.removers:
                     target = first
                 self._add_step(source, state, target, stages, fires)
             self.model.removeReaction(name)
 
 
-def with_chains(text: str, chains: list[Chain], scale: float) -> str:
+def with_stages(text: str, plans: list[Stages], scale: float) -> str:
     document = parse(text)
     model = document.getModel()
     taken = set(re.findall(r"\w+", text))
     used = set(re.findall(r"""(?:<ci[^>]*>\s*|\b(?:variable|symbol)=["'])(\w+)""", text))
-    for chain in chains:
-        for name in (*chain.waits, *chain.removers):
+    for plan in plans:
+        for name in (*plan.waits, *plan.removers):
             if any(
                 reference.getId() in used for _, reference in references(model.getReaction(name))
             ):
@@ -180,5 +180,5 @@ def with_chains(text: str, chains: list[Chain], scale: float) -> str:
                     f"'{name}' cannot be expanded into stages: a formula reads or sets its "
                     "stoichiometry, which would have to be that of every stage."
                 )
-        _Writer(model, chain, scale, taken).write()
+        _Writer(model, plan, scale, taken).write()
     return text_of(document)

@@ -14,7 +14,7 @@ import libsbml
 from .._limits import limits
 from ..errors import ModelError, listing
 from ..language.outline import Outline
-from ..language.placement import MODEL, Annotations, Carriers
+from ..language.placement import MODEL, Annotations, Placement
 from ..language.statements import Statement, merged
 from . import document as documents
 from .mathml import own
@@ -173,11 +173,11 @@ def _flat(
     """The flat text, and for each flat id its statements, as written and as renamed."""
     document = documents.parse(text)
     _inline_externals(document, place)
-    carriers = Carriers(Outline(documents.text_of(document)))
-    lists = carriers.outline.root.named("listOfModelDefinitions")
-    elements = [carriers.model, *(e for items in lists for e in items.named("modelDefinition"))]
+    placement = Placement(Outline(documents.text_of(document)))
+    lists = placement.outline.root.named("listOfModelDefinitions")
+    elements = [placement.model, *(e for items in lists for e in items.named("modelDefinition"))]
     models = [document.getModel(), *document.getPlugin("comp").getListOfModelDefinitions()]
-    found = [carriers.read(element) for element in elements]
+    found = [placement.read(element) for element in elements]
     names = [model.getId() for model in models]
     _check(dict(zip(names, models, strict=True)), dict(zip(names, found, strict=True)), names[0])
     for number, (model, annotations) in enumerate(zip(models, found, strict=True)):
@@ -207,28 +207,28 @@ def _flat(
 def flattened(text: str, place: Place | None) -> str:
     """A `comp` model as one flat model."""
     flat, pairs = _flat(text, place)
-    carriers = Carriers(Outline(flat))
-    return carriers.written(
+    placement = Placement(Outline(flat))
+    return placement.written(
         {
             name: merged([], (renamed for _, renamed in found))
             for name, found in pairs.items()
-            if name in carriers.elements
+            if name in placement.elements
         }
     )
 
 
 def with_flat_ids(flat: str, nested: str) -> str:
     """Antimony's own flat model, whose ids tellurium uses, with the ids in its statements."""
-    carriers = Carriers(Outline(flat))
-    ids = {e.attributes.get("id", "") for e in carriers.model.descendants()}
+    placement = Placement(Outline(flat))
+    ids = {e.attributes.get("id", "") for e in placement.model.descendants()}
 
     def as_in_antimony(name: str) -> str:
         return name if name in ids else name.replace("__", "_")
 
     annotations = {}
     for name, pairs in _flat(nested, None)[1].items():
-        if (name := as_in_antimony(name)) in carriers.elements:
+        if (name := as_in_antimony(name)) in placement.elements:
             written = [old for old, _ in pairs]
-            outer = [s for s in carriers.noted(carriers.elements[name]) if s not in written]
+            outer = [s for s in placement.noted(placement.elements[name]) if s not in written]
             annotations[name] = merged((new.renamed(as_in_antimony) for _, new in pairs), outer)
-    return carriers.written(annotations)
+    return placement.written(annotations)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from ..compiler.slots import Varies
+from sympy import Symbol
+
 from ..errors import listing
+from ..network.dependence import Dependence, Varies
 from ..network.directions import net_changes, reversed_reaction
 from ..network.elements import Network, Reaction
 from ..network.formula import as_number
-from ..running.blueprint import Blueprint
 
 _CUT_MATTERS = 0.4
 """The cv from which cutting a normal at 0 raises its mean by more than half a percent."""
@@ -29,8 +30,8 @@ def _competes(network: Network, reaction: Reaction, species: str) -> bool:
     return any(removes(network, way, species) for way in ways)
 
 
-def _reasons(blueprint: Blueprint, reaction: Reaction) -> Iterator[str]:
-    network, program, wait = blueprint.network, blueprint.program, reaction.wait
+def _reasons(network: Network, dependence: Dependence, reaction: Reaction) -> Iterator[str]:
+    wait = reaction.wait
     if reaction.delay:
         yield "its products arrive late, and are missing from all counts until then"
     if not wait or wait.waiting.distribution.name == "exponential":
@@ -52,15 +53,16 @@ def _reasons(blueprint: Blueprint, reaction: Reaction) -> Iterator[str]:
         change = net_changes(network, reaction.reactants, reaction.products).get(name)
         if isinstance(change, float) and change > 0:
             yield f"it multiplies '{name}', whose growth rate depends on the shape of the wait"
-    clocks = (c for c in program.clocks if program.channels[c.channel].reaction == reaction.id)
-    by_individual = program.slots.varies(wait.speed) & Varies.INDIVIDUAL
-    if by_individual or any(not clock.steady for clock in clocks):
+    paces = [reaction.law / Symbol(name) for name, _ in wait.carriers] or [reaction.law]
+    moves = any(dependence.varies(pace * wait.speed) & Varies.IN_RUN for pace in paces)
+    if dependence.varies(wait.speed) & Varies.INDIVIDUAL or (moves and wait.clock != "frozen"):
         yield "its base rate changes during a wait"
 
 
-def changed_averages(blueprint: Blueprint, reactions: list[str]) -> list[str]:
+def changed_averages(network: Network, reactions: list[str]) -> list[str]:
     """A warning for each of these reactions whose memory shifts long-run averages."""
-    found = {name: [*_reasons(blueprint, blueprint.network.reaction(name))] for name in reactions}
+    dependence = Dependence(network)
+    found = {name: [*_reasons(network, dependence, network.reaction(name))] for name in reactions}
     return [
         f"The memory of reaction '{name}' also changes averages: {'; '.join(reasons)}."
         for name, reasons in found.items()

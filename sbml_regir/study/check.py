@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..language.names import with_labels
 from ..model.loading import checked_run, with_scale
@@ -122,12 +121,12 @@ def check(source: Any, scale: float | None = None) -> Report:
         run = checked_run(outline)
     except ModelError as error:
         return Report(str(error).split("\n"))
-    network, refused = run.program.network, []
+    network, refused = run.blueprint.network, []
     warnings = [*network.warnings, *preflight.rounding(run)]
-    notes = changed_averages(run.blueprint, [reaction.id for reaction in network.reactions])
+    notes = changed_averages(network, [reaction.id for reaction in network.reactions])
     suggested, unit_scale = preflight.suggested_scale(run), _unit_scale(run)
     try:
-        run.call(entries.begin, 0.0)  # where `auto` chooses its methods
+        run.begin(0.0)  # where `auto` chooses its methods
     except SimulationError as error:
         refused.append(str(error))
     rates = _firing_rates(run)

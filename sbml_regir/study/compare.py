@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import ModelError
 from ..language.statements import Statement
-from ..model.facade import Model
+from ..model.facade import Model, instance_of
 from ..results import plots
 from ..results.arrays import as_frame
-from ..running.ensembles import ensembles, planned, split_options
-from .variants import fresh
+from ..results.ensemble import curves_of, table_of
+from ..running.ensembles import ensembles, split_options
 
 _KEPT = ("on", "pairing", "speed")
 
@@ -31,10 +31,10 @@ def _without_memory(statements: list[Statement]) -> list[Statement]:
 
 def markovian(model: Model) -> Model:
     """A copy with every wait exponential and no delays. Properties and weights stay."""
-    other, blueprint = fresh(model), model._blueprint
-    changed = {name: _without_memory(found) for name, found in blueprint.annotations.items()}
-    other._adopt(blueprint.with_annotations(changed))
-    return other
+    other = instance_of(model).sibling()
+    changed = {name: _without_memory(found) for name, found in other.blueprint.annotations.items()}
+    other.adopt(other.blueprint.with_annotations(changed))
+    return Model(other)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Comparison:
     def plot(self, selections: Any = None, **options: Any) -> Any:
         """Draw the mean and spread of both, a panel per selection. Returns the figure."""
         pairs = zip(
-            self.annotated._curves(selections), self.markovian._curves(selections), strict=True
+            *(curves_of(runs, selections) for runs in (self.annotated, self.markovian)), strict=True
         )
         panels = {
             ours.label: [replace(ours, label="with memory"), replace(plain, label="Markovian")]
@@ -56,13 +56,14 @@ class Comparison:
         title = f"Mean ± standard deviation of {self.annotated.runs:,} runs each"
         return plots.draw_panels(panels, **{"title": title, **options})
 
-    def _table(self) -> list[tuple[str, np.ndarray]]:
-        plain = self.markovian._moment_table()[1:]
-        return self.annotated._moment_table() + [(f"{name} Markovian", v) for name, v in plain]
-
     def to_frame(self) -> Any:
         """A pandas frame of the means and deviations of both."""
-        return as_frame(self._table())
+        return as_frame(table_of_both(self))
+
+
+def table_of_both(both: Comparison) -> list[tuple[str, np.ndarray]]:
+    ours, plain = (table_of(runs, summarised=True) for runs in (both.annotated, both.markovian))
+    return ours + [(f"{name} Markovian", values) for name, values in plain[1:]]
 
 
 def compare(model: Model, *grid: Any, plot: bool = True, **options: Any) -> Comparison:
@@ -70,16 +71,16 @@ def compare(model: Model, *grid: Any, plot: bool = True, **options: Any) -> Comp
 
     The other arguments are those of `Model.ensemble`.
     """
-    plain = markovian(model)
-    if not any(reaction.wait or reaction.delay for reaction in model._blueprint.network.reactions):
+    instance, plain = instance_of(model), instance_of(markovian(model)).blueprint
+    if not any(
+        reaction.wait or reaction.delay for reaction in instance.blueprint.network.reactions
+    ):
         raise ModelError("The model has no wait or delay, so it is its own Markovian self.")
     what, where = split_options(options)
-    if what.get("seed") is None and model._seed_is_fresh:
-        what["seed"] = model._seed
-    batch = planned(model._blueprint, model._values.now(), model._selections, *grid, **what)
-    plain._blueprint.selections(batch.selections)  # refused here, and not on a worker
-    both = [batch, replace(batch, blueprint=plain._blueprint)]
-    comparison = Comparison(*ensembles(both, model._warn_once, **where))
+    batch = instance.batch(*grid, **what)
+    plain.selections(batch.selections)  # refused here, and not on a worker
+    both = [batch, replace(batch, blueprint=plain)]
+    comparison = Comparison(*ensembles(both, instance.warn_once, **where))
     if plot:
         comparison.plot()
     return comparison

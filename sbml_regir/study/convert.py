@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import ModelError, warn
 from ..files import PathLike, check_output, written_whole
 from ..language.outline import Outline
-from ..language.placement import MODEL, Annotations, Carriers
+from ..language.placement import MODEL, Annotations, Placement
 from ..model.loading import checked_run, with_scale
 from ..network.ambiguities import ambiguities
 from ..sbml import antimony_text, submodels
@@ -35,26 +35,26 @@ def _edits(
     outline: Outline, remove: Sequence[str], additions: Sequence[tuple[str, str]]
 ) -> tuple[Outline, Annotations]:
     """The new text, and the statements of each element whose statements changed."""
-    carriers = Carriers(outline)
-    old = new = carriers.read()
+    placement = Placement(outline)
+    old = new = placement.read()
     for pattern in remove:
-        new = carriers.unannotated(new, pattern, None)
+        new = placement.unannotated(new, pattern, None)
     for pattern, text in additions:
-        new = carriers.annotated(new, pattern, text)
+        new = placement.annotated(new, pattern, text)
     changed = {name: found for name, found in new.items() if found != old.get(name, [])}
-    return Outline(carriers.written(changed)), changed
+    return Outline(placement.written(changed)), changed
 
 
 def _in_antimony(source: Source, edited: Outline, changed: Annotations) -> str:
     """The user's Antimony text with other statements, if that can be done by editing its notes."""
-    carriers = Carriers(edited)
-    wanted = carriers.read()
+    placement = Placement(edited)
+    wanted = placement.read()
     changed = changed | {MODEL: wanted.get(MODEL, [])}
-    if changed[MODEL] == Carriers(source.as_written()).read().get(MODEL, []):
+    if changed[MODEL] == Placement(source.as_written()).read().get(MODEL, []):
         del changed[MODEL]
-    text = antimony_text.with_statements(source.text, carriers.model.attributes["id"], changed)
+    text = antimony_text.with_statements(source.text, placement.model.attributes["id"], changed)
     try:
-        if Carriers(Source(text, source.name, source.place).as_written()).read() == wanted:
+        if Placement(Source(text, source.name, source.place).as_written()).read() == wanted:
             return text
     except ModelError:
         pass
@@ -102,7 +102,7 @@ def convert(
     remove = [remove] if isinstance(remove, str) else remove
     outline = given.as_written()
     if submodels.has_submodels(outline):
-        own = Carriers(outline).elements.keys() | {"model"}
+        own = Placement(outline).elements.keys() | {"model"}
         if stages or not {*remove, *dict(additions)} <= own:
             warn("The change reaches into submodels, so the model is written as one flat model.")
             outline = given.flat()
@@ -113,8 +113,11 @@ def convert(
     text = edited.data.decode()
     if additions or stages:
         run = checked_run(Source(text, given.name, given.place).flat())
-        timed = [r.id for r in run.program.network.reactions if r.id in changed]
-        for message in (*ambiguities(run.program.network), *changed_averages(run.blueprint, timed)):
+        timed = [r.id for r in run.blueprint.network.reactions if r.id in changed]
+        for message in (
+            *ambiguities(run.blueprint.network),
+            *changed_averages(run.blueprint.network, timed),
+        ):
             warn(message)
         text = expanded(run) if stages else text
     if kind == "antimony" and (given.is_sbml or stages):

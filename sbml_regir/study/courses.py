@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import ModelError, listing, suggest, warn
-from ..model.facade import Model
+from ..model.facade import Model, instance_of
 from ..model.values import initial_of
+from ..network.dependence import Dependence
 from ..tables import Table, as_table, fitting
 
 Courses = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -53,11 +54,11 @@ def _long_form(
 
 def _is_other_setting(table: Table, name: str, model: Model) -> bool:
     """Whether a column names something that is set before a run, and not at the model's value."""
-    network = model._blueprint.network
+    network = instance_of(model).blueprint.network
     is_known = (initial_of(name) or name) in model
     selection = network.selection(name) if is_known else name
     if initial_of(selection) not in network.writable:
-        moving = {*model._blueprint.program.counted, *network.rate_rules, *network.set_by_events}
+        moving = {*Dependence(network).counted, *network.rate_rules, *network.set_by_events}
         if selection not in network.writable or network.writable[selection][0] in moving:
             return False
     return table.is_numeric(name) and bool(
@@ -121,7 +122,7 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
     def known(name: str) -> bool:
         if columns:
             return name in columns
-        selection = model._blueprint.network.selection(name)
+        selection = instance_of(model).blueprint.network.selection(name)
         return selection in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", selection))
 
     series, used = _long_form(table, names, known)

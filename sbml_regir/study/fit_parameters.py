@@ -11,11 +11,12 @@ import numpy as np
 from ..errors import ModelError, ModelWarning, SimulationError
 from ..model.facade import Model
 from ..results import plots
+from ..results.ensemble import curves_of
 from ..results.stats import as_table
 from ..running.arguments import seed_or_new, whole
 from ..running.batch import progress_bar
 from .courses import Courses, read_courses
-from .variants import Knobs
+from .variants import Variants
 
 _POPULATION = 10
 """Trials per parameter in each generation."""
@@ -47,7 +48,7 @@ class ParameterFit:
                 plots.Curve("data", *course, points=True),
             ]
             for name, course in self._courses.items()
-            for curve in runs._curves(name)
+            for curve in curves_of(runs, name)
         }
         return plots.draw_panels(panels, **{"title": f"Score {self.score:.3g}", **options})
 
@@ -84,7 +85,7 @@ def fit_parameters(
     from scipy import optimize
 
     ends, seed = _checked_bounds(bounds), seed_or_new(seed)
-    knobs = Knobs(model, bounds, ends.mean(axis=1))
+    variants = Variants(model, bounds, ends.mean(axis=1))
     courses = read_courses(model, data, columns)
     times = np.unique(np.concatenate([[0.0], *(times for times, _ in courses.values())]))
     logarithmic = ends[:, 0] > 0
@@ -106,7 +107,7 @@ def fit_parameters(
     def score(point: np.ndarray) -> float:
         count(1)
         try:
-            means = np.array(knobs.set(values_at(point)).ensemble(**options).mean())  # type: ignore[arg-type]
+            means = np.array(variants.set(values_at(point)).ensemble(**options).mean())  # type: ignore[arg-type]
         except SimulationError as error:
             failures.append(error)
             return math.inf
@@ -135,5 +136,5 @@ def fit_parameters(
         )
     values = values_at(found.x)
     return ParameterFit(
-        values, float(found.fun), knobs.settled(values), seed, found.nfev, courses, runs
+        values, float(found.fun), variants.settled(values), seed, found.nfev, courses, runs
     )

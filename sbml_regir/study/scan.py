@@ -11,11 +11,12 @@ import numpy as np
 from .._limits import limits
 from ..errors import ModelError, UnknownName, listing
 from ..language.names import names_in
-from ..model.facade import Model
+from ..model.facade import Model, instance_of
 from ..results import plots
 from ..results.arrays import as_frame
-from ..running.ensembles import ensembles, planned, split_options
-from .variants import Knobs
+from ..results.ensemble import curves_of, table_of
+from ..running.ensembles import ensembles, split_options
+from .variants import Variants
 
 
 def _is_near(value: float, other: Any) -> bool:
@@ -49,7 +50,7 @@ class Scan(Mapping[tuple[float, ...], Any]):
         """The ensembles' frames one below the other, with a column for each parameter."""
         tables = []
         for values, ensemble in self.items():
-            table = ensemble._table()
+            table = table_of(ensemble)
             columns = [np.full(len(table[0][1]), value) for value in values]
             tables.append([*zip(self.parameters, columns, strict=True), *table])
         stacked = zip(*tables, strict=True)
@@ -61,7 +62,7 @@ class Scan(Mapping[tuple[float, ...], Any]):
         for values, ensemble in self.items():
             names = map(names_in(ensemble.sbml).label, self.parameters)
             label = ", ".join(f"{n} = {v:g}" for n, v in zip(names, values, strict=True))
-            for curve in ensemble._curves(selections):
+            for curve in curves_of(ensemble, selections):
                 panels.setdefault(curve.label, []).append(replace(curve, label=label))
         return plots.draw_panels(panels, **{"title": "Mean ± standard deviation", **options})
 
@@ -80,13 +81,16 @@ def scan(
         axes = []
     if not axes or not all(axes):
         raise ModelError("Give the values to scan as a dict of lists, such as {'k': [1, 2, 4]}.")
-    knobs = Knobs(model, parameters, (axis[0] for axis in axes))
+    variants = Variants(model, parameters, (axis[0] for axis in axes))
     what, where = split_options(options)
-    varied = knobs.model
-    batch = planned(varied._blueprint, varied._values.now(), varied._selections, *grid, **what)
+    varied = variants.instance
+    batch = varied.batch(*grid, **what)
     size = (3 if batch.summary else batch.runs) * batch.width * math.prod(map(len, axes))
     limits.check("result_values", size, "The size of the scan (see summary=True)")
     points = list(itertools.product(*axes))
-    starts = [knobs.set(dict(zip(parameters, p, strict=True)))._values.now() for p in points]
-    found = ensembles([replace(batch, start=s) for s in starts], varied._warn_once, **where)
+    starts = [
+        instance_of(variants.set(dict(zip(parameters, p, strict=True)))).values.now()
+        for p in points
+    ]
+    found = ensembles([replace(batch, start=s) for s in starts], varied.warn_once, **where)
     return Scan(list(parameters), dict(zip(points, found, strict=True)))

@@ -9,11 +9,12 @@ from ..errors import ModelError
 from ..language.placement import MODEL
 from ..language.statements import shortened
 from ..network import formula
+from ..network.dependence import Dependence
 from ..network.directions import Direction, reversed_reaction
 from ..network.elements import Reaction
 from ..network.signs import Signs
 from ..running.run import Run
-from ..sbml.stages import Chain, with_chains
+from ..sbml.stages import Stages, with_stages
 from .averages import removes
 
 _MOST_STATES = 2000
@@ -33,14 +34,12 @@ def _stops_without(reaction: Reaction, species: str) -> bool:
 
 class _Planner:
     def __init__(self, run: Run) -> None:
-        self.run, self.blueprint, self.network = run, run.blueprint, run.program.network
-        self.signs = Signs(self.network)
+        self.run, self.blueprint, self.network = run, run.blueprint, run.blueprint.network
+        self.signs, self.dependence = Signs(self.network), Dependence(self.network)
 
     def _is_constant(self, expr: formula.Expr) -> bool:
         names = {symbol.name for symbol in formula.symbols(expr)}
-        return (
-            not self.blueprint.program.slots.varies(expr) and not names & self.network.set_by_events
-        )
+        return not self.dependence.varies(expr) and not names & self.network.set_by_events
 
     def _stages(self, reaction: Reaction) -> int:
         assert reaction.wait
@@ -112,7 +111,7 @@ class _Planner:
         self._check_splittable(reaction)
         return carrier
 
-    def _removers(self, species: str, chains: dict[str, tuple[str | None, int]]) -> list[str]:
+    def _removers(self, species: str, timed: dict[str, tuple[str | None, int]]) -> list[str]:
         if (
             species in self.network.set_by_events
             or self.network.species[species].conversion is not None
@@ -126,7 +125,7 @@ class _Planner:
         for reaction in found:
             if reaction.reactants.get(species) != 1.0:
                 raise _refusal(reaction.id, f"it does not take exactly one '{species}'")
-            if chains.get(reaction.id, (species,))[0] != species:
+            if timed.get(reaction.id, (species,))[0] != species:
                 raise _refusal(reaction.id, f"it takes a '{species}', which has stages of its own")
             can_lack = (species, 0) in Direction(self.network, reaction).optional
             if can_lack and not _stops_without(reaction, species):
@@ -134,7 +133,7 @@ class _Planner:
             self._check_splittable(reaction)
         return [reaction.id for reaction in found]
 
-    def chains(self) -> list[Chain]:
+    def plans(self) -> list[Stages]:
         for name, statements in self.blueprint.annotations.items():
             for statement in (s for s in statements if s.kind not in _PLAIN):
                 raise _refusal(name, f"plain SBML has nothing like `{shortened(statement)}`")
@@ -148,23 +147,23 @@ class _Planner:
         groups: dict[str, dict[str, int]] = {}
         for name, (carrier, stages) in timed.items():
             groups.setdefault(carrier or name, {})[name] = stages
-        chains = []
+        plans = []
         for owner, waits in groups.items():
             if math.prod(waits.values()) > _MOST_STATES:
                 raise _refusal(owner, f"its waits need more than {_MOST_STATES} stages together")
             is_species = owner in self.network.species
             removers = self._removers(owner, timed) if is_species else []
-            chains.append(Chain(owner if is_species else None, waits, removers))
-        removers = [name for chain in chains for name in chain.removers]
+            plans.append(Stages(owner if is_species else None, waits, removers))
+        removers = [name for plan in plans for name in plan.removers]
         for name in (name for name in removers if removers.count(name) > 1):
             raise _refusal(name, "it takes two species that both have stages")
-        return chains
+        return plans
 
 
 def expanded(run: Run) -> str:
     """Plain SBML for the same process, in which only the scale is still annotated."""
-    blueprint, chains = run.blueprint, _Planner(run).chains()
-    plain = blueprint.carriers().written(
+    blueprint, plans = run.blueprint, _Planner(run).plans()
+    plain = blueprint.placement().written(
         {name: [] for name in blueprint.annotations if name != MODEL}
     )
-    return with_chains(plain, chains, blueprint.network.scale)
+    return with_stages(plain, plans, blueprint.network.scale)

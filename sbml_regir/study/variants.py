@@ -1,26 +1,16 @@
 """Names that a scan or a fit may vary: the model's own, and options such as `J.shape`."""
 
-import copy
 from collections.abc import Iterable, Mapping
 
 from ..errors import ModelError, listing
 from ..language.outline import Outline
 from ..language.statements import Statement
-from ..model.facade import Model
+from ..model.facade import Model, instance_of
 from ..model.values import initial_of
 from ..running.blueprint import Blueprint
 from ..sbml.current import with_parameters
 
 _NOT_NUMBERS = ("distribution", "quantiles", "on", "pairing", "clock")
-
-
-def fresh(model: Model) -> Model:
-    """A copy from which ensembles start as they would from the model."""
-    if not isinstance(model, Model):
-        raise ModelError(f"Expected a model from sbml_regir.load, not a {type(model).__name__}.")
-    other = Model(model._blueprint, copy.deepcopy(model._values))
-    other._selections, other._warned = model._selections, model._warned
-    return other
 
 
 def _timing_with(blueprint: Blueprint, name: str) -> Statement | None:
@@ -40,16 +30,16 @@ def _with_options(blueprint: Blueprint, formulas: Mapping[str, str]) -> str:
             Statement(s.kind, s.fields | {option: formula}) if old and s.kind == old.kind else s
             for s in annotations[reaction]
         ]
-    return blueprint.carriers().written(annotations)
+    return blueprint.placement().written(annotations)
 
 
-class Knobs:
+class Variants:
     """A copy of a model in which each of these names can be set without compiling again."""
 
     def __init__(self, model: Model, names: Iterable[str], values: Iterable[float]) -> None:
         """`values` must be valid ones."""
-        self._original, self.model = model, fresh(model)
-        blueprint = model._blueprint
+        self._original = instance_of(model)
+        self.instance, blueprint = self._original.sibling(), self._original.blueprint
         self._ids = {name: blueprint.network.selection(name) for name in names}
         if len({*self._ids.values()}) < len(self._ids):
             raise ModelError(f"Two of {listing(self._ids)} are the same value. Leave one out.")
@@ -64,19 +54,21 @@ class Knobs:
         if self._options:
             added = {parameter: given[name] for name, parameter in self._options.items()}
             text = with_parameters(_with_options(blueprint, self._options), added)
-            self.model._adopt(Blueprint(Outline(text)))
+            self.instance.adopt(Blueprint(Outline(text)))
 
     def set(self, values: Mapping[str, float]) -> Model:
+        model = Model(self.instance)
         for name, value in values.items():
-            self.model[self._options.get(self._ids[name], self._ids[name])] = value
-        return self.model
+            model[self._options.get(self._ids[name], self._ids[name])] = value
+        return model
 
     def settled(self, values: Mapping[str, float]) -> Model:
         """Another copy of the original, with the options written into its statements."""
-        model, values = fresh(self._original), {self._ids[k]: v for k, v in values.items()}
+        other, values = self._original.sibling(), {self._ids[k]: v for k, v in values.items()}
         if self._options:
             numbers = {name: repr(float(values[name])) for name in self._options}
-            model._adopt(Blueprint(Outline(_with_options(model._blueprint, numbers))))
+            other.adopt(Blueprint(Outline(_with_options(other.blueprint, numbers))))
+        model = Model(other)
         for name in (name for name in values if name not in self._options):
             model[name] = values[name]
         return model

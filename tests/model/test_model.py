@@ -100,7 +100,7 @@ def test_how_long_each_value_lasts():
         "compartment c = 2; species A in c; J: A => ; k * A; k = 1; A = 5; d = 3 * k; "
         "at time > 1: k = 7"
     )
-    program = m._blueprint.program
+    program = m._instance.blueprint.program
     m.k, m["[A]"] = 2, 4
     assert (m.k, m.d, m.A, m["A"]) == (2, 6, 4, 8)
     m.simulate(0, 2, 2, seed=1)
@@ -112,7 +112,7 @@ def test_how_long_each_value_lasts():
     assert (m.k, m.A, sr.load(m.getSBML()).A) == (1, 3, 3)
     m.resetToOrigin()
     assert m.A == 5
-    assert m._blueprint.program is program
+    assert m._instance.blueprint.program is program
 
 
 def test_setting_values_on_the_way():

@@ -166,7 +166,7 @@ def test_vector_lanes_change_no_bit(text, monkeypatch):
         monkeypatch.setattr(simulator, "_LANES_PAY", threshold)
         m = model(text)
         results.append(values(m, runs=150, workers=1))
-        assert ("lane_code" in vars(m._blueprint)) == (threshold < 0)
+        assert ("lane_code" in vars(m._instance.blueprint)) == (threshold < 0)
     assert results[0] == results[1]
 
 
@@ -176,6 +176,6 @@ def test_vector_lanes_change_no_bit(text, monkeypatch):
 def test_a_failure_in_a_vector_lane(law, message, monkeypatch):
     monkeypatch.setattr(sr.limits, "firings", 1e5)
     m = model(f"J: => X; {law}")
-    assert m._blueprint.lane_code
+    assert m._instance.blueprint.lane_code
     with pytest.raises(sr.SimulationError, match=message):
         values(m, runs=200)

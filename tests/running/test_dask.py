@@ -83,7 +83,7 @@ def test_errors_reach_the_client_and_spare_the_worker(client, monkeypatch):
     with pytest.raises(sr.SimulationError, match="'firings' of 50.*Run 0 of"):
         m.ensemble(executor=client)
     random_size = model("compartment c = uniform(1, 2); species X in c = 0; J: => X; 1")
-    random_size._values.state["[X]"] = 3.0  # the client would refuse this before any task
+    random_size._instance.values.state["[X]"] = 3.0  # the client would refuse this before any task
     with pytest.raises(sr.ModelError, match="random size"):
         random_size.ensemble(executor=client)
     monkeypatch.setattr(tasks, "edition", lambda: "9.9")
@@ -113,7 +113,9 @@ def test_a_large_table_is_sent_once(client, monkeypatch):
     expected = [*map(bits, sr.scan(*scan, runs=3, **QUIET).values())]
     for _ in range(2):
         assert [*map(bits, sr.scan(*scan, runs=3, executor=client, **QUIET).values())] == expected
-    assert [size > m._values.individuals["B"].nbytes for size in sent if size > 30_000] == [True]
+    assert [
+        size > m._instance.values.individuals["B"].nbytes for size in sent if size > 30_000
+    ] == [True]
     until(lambda: not any(client.has_what().values()))
 
 

@@ -194,7 +194,7 @@ def test_the_first_failing_run_is_reported_whoever_runs_it():
 @pytest.mark.parametrize("remotely", [False, True])
 def test_a_failing_batch_need_not_end_the_others(remotely):
     m = model("J: => X; sqrt(k); k = 1")
-    batch = planned(m._blueprint, Start(), ("X",), runs=50, seed=1)
+    batch = planned(m._instance.blueprint, Start(), ("X",), runs=50, seed=1)
     batches = [replace(batch, start=Start({"k": k})) for k in (1.0, -1.0, 1.0)]
     with Counting(2) as pool:
         first, failed, last = try_batches(batches, 2, pool if remotely else None, False)
@@ -221,7 +221,7 @@ def test_a_pickled_model_does_not_fail_on_the_limits_of_its_new_process(monkeypa
 
 
 def test_a_blueprint_is_compiled_once_and_not_while_unpickled(monkeypatch):
-    pickled, calls = pickle.dumps(model("J: => X; 1.234567")._blueprint), []
+    pickled, calls = pickle.dumps(model("J: => X; 1.234567")._instance.blueprint), []
     compile_ = blueprint._compile
     monkeypatch.setattr(blueprint, "_compile", lambda *a: calls.append(a) or compile_(*a))
     copies = [pickle.loads(pickled) for _ in range(8)]

@@ -9,12 +9,12 @@ from ...errors import listing
 from ...network import formula
 from ...network.elements import Network
 from ...running.blueprint import Blueprint
-from .host import Host
+from ..instance import Instance
 
 
-def _tell(host: Host, found: dict[str, list[str]]) -> None:
+def _tell(instance: Instance, found: dict[str, list[str]]) -> None:
     said = [text.format(listing(names)) for text, names in found.items() if names]
-    host._warn_once([f"Unlike in RoadRunner, {text}" for text in said])
+    instance.warn_once([f"Unlike in RoadRunner, {text}" for text in said])
 
 
 def _reads(*formulas: formula.Expr) -> set[str]:
@@ -33,8 +33,8 @@ def _unguarded(network: Network) -> list[str]:
     ]
 
 
-def of_model(host: Host) -> None:
-    network = host._blueprint.network
+def of_model(instance: Instance) -> None:
+    network = instance.blueprint.network
     found = {
         "each direction of a reversible law fires on its own, which gives more noise than their "
         "net rate: {}.": [r.id for r in network.reactions if r.reverse_law is not None],
@@ -45,7 +45,7 @@ def of_model(host: Host) -> None:
             event.id for event in network.events if formula.TIME in formula.symbols(event.trigger)
         ],
     }
-    _tell(host, found)
+    _tell(instance, found)
 
 
 @functools.lru_cache(maxsize=2)
@@ -58,36 +58,36 @@ def _followers(blueprint: Blueprint) -> dict[str, list[str]]:
     return found
 
 
-def of_setting(host: Host, variable: str) -> None:
+def of_setting(instance: Instance, variable: str) -> None:
     """Before a value is set."""
-    if host._settings.chosen and not host._path.begun:
+    if instance.settings.chosen and not instance.path.begun:
         text = f"initial assignments follow '{variable}' at once, without a reset: {{}}."
-        _tell(host, {text: _followers(host._blueprint).get(variable, [])})
+        _tell(instance, {text: _followers(instance.blueprint).get(variable, [])})
 
 
-def of_initial_value(host: Host) -> None:
-    if host._settings.chosen:
+def of_initial_value(instance: Instance) -> None:
+    if instance.settings.chosen:
         text = "setting an initial value keeps what was set of {}. Call resetAll() to drop that."
-        _tell(host, {text: [*host._values.parameters]})
+        _tell(instance, {text: [*instance.values.parameters]})
 
 
-def of_seed(host: Host) -> None:
-    values = host._values
-    if host._settings.chosen and (host._path.begun or values.parameters or values.state):
-        _tell(host, {"{} does not reset the model. setSeed does.": ["`model.seed = `"]})
+def of_seed(instance: Instance) -> None:
+    values = instance.values
+    if instance.settings.chosen and (instance.path.begun or values.parameters or values.state):
+        _tell(instance, {"{} does not reset the model. setSeed does.": ["`model.seed = `"]})
 
 
-def of_reset(host: Host) -> None:
-    if host._settings.chosen and host._path.begun:
-        network = host._blueprint.network
+def of_reset(instance: Instance) -> None:
+    if instance.settings.chosen and instance.path.begun:
+        network = instance.blueprint.network
         targets = {a.variable for event in network.events for a in event.assignments}
         moving = {s.id for s in network.species.values() if not s.boundary} | {*network.rate_rules}
-        _tell(host, {"a reset undoes what events have done to {}.": sorted(targets - moving)})
+        _tell(instance, {"a reset undoes what events have done to {}.": sorted(targets - moving)})
 
 
-def of_origin(host: Host) -> None:
-    if host._settings.chosen:
-        values = host._values
+def of_origin(instance: Instance) -> None:
+    if instance.settings.chosen:
+        values = instance.values
         lost = [k for k, value in values.initial.items() if values.lasting.get(k) != value]
         text = "resetToOrigin forgets what model['init(...)'] set: {}. setInitValue lasts."
-        _tell(host, {text: [name for name in lost if name not in values.passing]})
+        _tell(instance, {text: [name for name in lost if name not in values.passing]})

@@ -8,9 +8,9 @@ from typing import Any
 from ...language.outline import Outline
 from ...running.blueprint import Blueprint
 from ...sbml.source import read_source
+from ..instance import Instance
 from ..values import Values
-from . import twin
-from .host import Host
+from . import access, twin
 
 METHODS = """
     addAssignmentRule addCompartment addDelay addEvent addEventAssignment addInitialAssignment
@@ -23,32 +23,34 @@ _RESET_ALL = ("removeInitialAssignment", "setInitStoichiometryValue")
 _LABELS = ("setModelId", "setModelName")
 
 
-def _become(host: Host, blueprint: Blueprint, values: Values) -> None:
-    before, host._values = host._values, values
+def _become(instance: Instance, blueprint: Blueprint, values: Values) -> None:
+    before, instance.values = instance.values, values
     try:
-        host._adopt_statements(blueprint)
+        instance.adopt(blueprint)
     except BaseException:
-        host._values = before
+        instance.values = before
         raise
-    host._selections = tuple(blueprint.network.default_selections)
+    instance.selections = tuple(blueprint.network.default_selections)
 
 
-def load(host: Host, source: Any) -> None:
-    _become(host, Blueprint(read_source(source).flat()), Values())
-    host._settings.edits.clear()
+def load(instance: Instance, source: Any) -> None:
+    _become(instance, Blueprint(read_source(source).flat()), Values())
+    instance.settings.edits.clear()
 
 
-def regenerate(host: Host) -> None:
+def regenerate(instance: Instance) -> None:
     """Carry out the edits that are waiting: all of them, or after an error none."""
-    edits, host._settings.edits = host._settings.edits, []
+    edits, instance.settings.edits = instance.settings.edits, []
     if not edits:
-        host.reset()
+        access.reset(
+            instance,
+        )
         return
-    runner = twin.runner_of(host._blueprint.text)
+    runner = twin.runner_of(instance.blueprint.text)
     for name, args, kwargs in edits:
         twin.called(name, getattr(runner, name), *args, **kwargs)
     blueprint = Blueprint(Outline(runner.getSBML()))
-    old, new = host._blueprint.network, blueprint.network
+    old, new = instance.blueprint.network, blueprint.network
 
     def stays(selection: str) -> bool:
         """What was set of it holds unless the edit gave it another initial value, or a rule."""
@@ -57,9 +59,9 @@ def regenerate(host: Host) -> None:
 
     kept = {
         layer: {name: value for name, value in found.items() if stays(name)}
-        for layer, found in vars(host._values).items()
+        for layer, found in vars(instance.values).items()
     }
-    _become(host, blueprint, dataclasses.replace(host._values, **kept | {"state": {}}))
+    _become(instance, blueprint, dataclasses.replace(instance.values, **kept | {"state": {}}))
 
 
 def _is_put_off(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
@@ -75,19 +77,19 @@ def editing(name: str) -> Callable[..., None]:
     """A method of a view that makes this edit."""
 
     def edit(view: Any, *args: Any, **kwargs: Any) -> None:
-        host: Host = view._host
+        instance: Instance = view._instance
         put_off, selections, begun = (
             _is_put_off(name, args, kwargs),
-            host._selections,
-            host._path.begun,
+            instance.selections,
+            instance.path.begun,
         )
-        host._settings.edits.append((name, args, kwargs))
+        instance.settings.edits.append((name, args, kwargs))
         if not put_off:
-            regenerate(host)
+            regenerate(instance)
             if name in _RESET_ALL:
-                host.resetAll()
+                access.reset_all(instance)
         if name in _LABELS:
-            host._selections = selections
-            host._warn_once([f"Unlike in RoadRunner, {name} resets the model."] * begun)
+            instance.selections = selections
+            instance.warn_once([f"Unlike in RoadRunner, {name} resets the model."] * begun)
 
     return edit

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import ModelError, suggest
-from . import ids, refused, resets, steps, twin
-from .host import View
+from . import access, ids, refused, steps, twin
+from .view import View
 
 _ALL = -1
 _VECTORS = {
@@ -48,18 +48,18 @@ class Executable(View):
         raise AttributeError(f"model.model has no '{name}'. {suggest(name, valid)}")
 
     def _ids(self, kind: str, form: str = "{}") -> list[str]:
-        return [form.format(name) for name in ids.of_kind(self._host._blueprint.network, kind)]
+        return [form.format(name) for name in ids.of_kind(self._instance.blueprint.network, kind)]
 
     def getValue(self, id: str) -> float:
-        return self._host[id]
+        return access.get(self._instance, id)
 
     def setValue(self, id: str, value: float) -> None:
-        resets.set_in_executable(self._host, id, value)
+        access.set_in_executable(self._instance, id, value)
 
     __getitem__, __setitem__ = getValue, setValue
 
     def getIds(self, types: int = _ALL) -> list[str]:
-        return twin.selections(self._host, types)
+        return twin.selections(self._instance, types)
 
     keys = getIds
 
@@ -90,31 +90,31 @@ class Executable(View):
         return ["time", *species, *(f"[{name}]" for name in species), *rest]
 
     def getNumRateRules(self) -> int:
-        return len(self._host._blueprint.network.rate_rules)
+        return len(self._instance.blueprint.network.rate_rules)
 
     def getEventIndex(self, eid: str) -> int:
         events = self._ids("Event")
         return events.index(eid) if eid in events else -1
 
     def getTime(self) -> float:
-        return self._host._read(["time"])[0]
+        return self._instance.read(["time"])[0]
 
     def setTime(self, time: float) -> None:
-        steps.set_time(self._host, time)
+        steps.set_time(self._instance, time)
 
     def getRandomSeed(self) -> int:
-        return self._host.seed
+        return self._instance.seeds.present
 
     def setRandomSeed(self, seed: int) -> None:
-        self._host._reseed(seed)
+        self._instance.reseed(seed)
 
     def reset(self, options: int | None = None) -> None:
-        self._host.reset(options)
+        access.reset(self._instance, options)
 
 
 def _getter(kind: str, form: str, initial: bool) -> Callable[..., np.ndarray]:
     def get(view: Executable, indices: Any = None) -> np.ndarray:
-        return np.array(view._host._read(ids.picked(view._ids(kind, form), indices), initial))
+        return np.array(view._instance.read(ids.picked(view._ids(kind, form), indices), initial))
 
     return get
 

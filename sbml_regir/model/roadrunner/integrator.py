@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...errors import ModelError, suggest
+from ..instance import Instance
 from . import differences, ids, refused, steps
 from .executable import Executable
-from .host import Host, View
 from .settings import HINTS, Settings, checked
+from .view import View
 
 NAMES = ("gillespie",)
 
@@ -20,11 +21,11 @@ def check_name(name: str) -> None:
         )
 
 
-def choose(host: Host, name: str) -> None:
+def choose(instance: Instance, name: str) -> None:
     check_name(name)
-    if not host._settings.chosen:
-        differences.of_model(host)
-    host._settings.chosen = True
+    if not instance.settings.chosen:
+        differences.of_model(instance)
+    instance.settings.chosen = True
 
 
 def _known(key: str) -> str:
@@ -46,16 +47,16 @@ class Integrator(View):
 
     def getValue(self, key: str) -> Any:
         if _known(key) == "seed":
-            return self._host.seed
-        return key == "nonnegative" or getattr(self._host._settings, self._field(key))
+            return self._instance.seeds.present
+        return key == "nonnegative" or getattr(self._instance.settings, self._field(key))
 
     def setValue(self, key: str, value: Any) -> None:
         if _known(key) == "seed":
-            self._host._reseed(value)
+            self._instance.reseed(value)
         elif key != "nonnegative":
-            setattr(self._host._settings, self._field(key), checked(key, value))
+            setattr(self._instance.settings, self._field(key), checked(key, value))
         elif not checked(key, value):
-            self._host._warn_once(
+            self._instance.warn_once(
                 ["Unlike in RoadRunner, counts never go below zero: nonnegative stays on."]
             )
 
@@ -128,15 +129,15 @@ class Integrator(View):
         return self.Stochastic
 
     def getModel(self) -> Executable:
-        return Executable(self._host)
+        return Executable(self._instance)
 
     def integrate(self, t0: float, hstep: float) -> float:
         variable, least = map(self.getValue, ("variable_step_size", "minimum_time_step"))
         size = min(least, hstep) if variable and least else hstep
-        return steps.one_step(self._host, t0, size, variable and not least)
+        return steps.one_step(self._instance, t0, size, variable and not least)
 
     def restart(self, t0: float) -> None:
-        steps.set_time(self._host, t0)
+        steps.set_time(self._instance, t0)
 
 
 class Present(Integrator):
@@ -145,5 +146,5 @@ class Present(Integrator):
     __slots__ = ()
 
     def _field(self, key: str) -> str:
-        own = key == "variable_step_size" and not self._host._settings.chosen
+        own = key == "variable_step_size" and not self._instance.settings.chosen
         return "variable_before_choice" if own else key

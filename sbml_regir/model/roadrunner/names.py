@@ -1,35 +1,31 @@
 """Attribute access as in RoadRunner, and those of its methods that no id of a model hides."""
 
-import inspect
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ...errors import ModelError, UnknownName, suggest
 from ...sbml.current import at_level
 from ...sbml.export import to_antimony
-from . import refused, resets, runner
+from ..instance import Instance
+from . import access, refused, runner
 from .executable import Executable
-from .host import Host
 from .integrator import Present, check_name, choose
 
 
 class RoadRunnerNames:
-    """Attributes other than the fields that a subclass annotates are values of the model."""
+    """Attributes that the class lacks are values of the model."""
 
-    _fields: ClassVar[frozenset[str]] = frozenset()
-
-    def __init_subclass__(cls) -> None:
-        cls._fields |= frozenset(inspect.get_annotations(cls))
+    _instance: Instance
 
     def __getattr__(self: Any, name: str) -> Any:
-        if "_blueprint" not in vars(self):  # while it is being unpickled
+        if "_instance" not in vars(self):  # while it is being unpickled
             raise AttributeError(name)
-        readable = self._blueprint.network.readable
+        readable = self._instance.blueprint.network.readable
         if (selection := self._selection_for(name)) in readable:
             return self[selection]
         if name in runner.NAMES:
-            return getattr(runner.Runner(self), name)
+            return getattr(runner.Runner(self._instance), name)
         if name in refused.RUNNER:
             raise refused.refusal(name, refused.RUNNER[name])
         if not name.startswith("__"):
@@ -44,9 +40,9 @@ class RoadRunnerNames:
 
     def __setattr__(self: Any, name: str, value: Any) -> None:
         known = getattr(type(self), name, None)
-        if name in self._fields:
+        if name == "_instance":
             return object.__setattr__(self, name, value)
-        is_id = name in self._blueprint.network.readable
+        is_id = name in self._instance.blueprint.network.readable
         if isinstance(known, property) and known.fset and not is_id:
             known.fset(self, value)
         elif name in refused.RUNNER and not is_id:
@@ -59,13 +55,13 @@ class RoadRunnerNames:
             raise AttributeError(f"'{name}' belongs to every model, and cannot be set so.{advice}")
 
     def __dir__(self: Any) -> list[str]:
-        network = self._blueprint.network
+        network = self._instance.blueprint.network
         own = filter(str.isidentifier, network.names.offered(network.readable))
         return [*{*object.__dir__(self), *runner.NAMES, *own}]
 
     def _selection_for(self: Any, attribute: str, by_name: bool = False) -> str:
         """`S` and `S_conc` stand for a concentration, and `S_amt` for an amount."""
-        network = self._blueprint.network
+        network = self._instance.blueprint.network
         stem, _, suffix = attribute.rpartition("_")
         has_suffix = suffix in ("amt", "conc")
         if by_name and not (has_suffix and stem in network.species):
@@ -75,72 +71,72 @@ class RoadRunnerNames:
             return stem if suffix == "amt" else f"[{stem}]"
         return f"[{attribute}]" if attribute in network.species else attribute
 
-    def getIntegrator(self: Host) -> Present:
-        return Present(self)
+    def getIntegrator(self) -> Present:
+        return Present(self._instance)
 
-    def setIntegrator(self: Host, name: str) -> None:
-        choose(self, name)
+    def setIntegrator(self, name: str) -> None:
+        choose(self._instance, name)
 
     @property
-    def timeCourseSelections(self: Host) -> list[str]:
-        return list(self._selections)
+    def timeCourseSelections(self) -> list[str]:
+        return list(self._instance.selections)
 
     @timeCourseSelections.setter
-    def timeCourseSelections(self: Host, selections: list[str]) -> None:
-        self._selections = self._blueprint.selections(selections)
+    def timeCourseSelections(self, selections: list[str]) -> None:
+        self._instance.selections = self._instance.blueprint.selections(selections)
 
-    def getSeed(self: Host, integratorName: str = "") -> int:
+    def getSeed(self, integratorName: str = "") -> int:
         check_name(integratorName or "gillespie")
-        return self.seed
+        return self._instance.seeds.present
 
-    def setSeed(self: Host, seed: int | None, resetModel: bool = True) -> None:
+    def setSeed(self, seed: int | None, resetModel: bool = True) -> None:
         """Set the seed and, unless told not to, do as `resetAll`."""
-        resets.set_seed(self, seed, resetModel)
+        access.set_seed(self._instance, seed, resetModel)
 
-    def getValue(self: Host, name: str) -> float:
-        return self[name]
+    def getValue(self, name: str) -> float:
+        return access.get(self._instance, name)
 
-    def setValue(self: Host, name: str, value: float) -> None:
-        self[name] = value
+    def setValue(self, name: str, value: float) -> None:
+        access.put(self._instance, name, value)
 
-    def getFloatingSpeciesIds(self: Host) -> list[str]:
-        return Executable(self).getFloatingSpeciesIds()
+    def getFloatingSpeciesIds(self) -> list[str]:
+        return Executable(self._instance).getFloatingSpeciesIds()
 
-    def getBoundarySpeciesIds(self: Host) -> list[str]:
-        return Executable(self).getBoundarySpeciesIds()
+    def getBoundarySpeciesIds(self) -> list[str]:
+        return Executable(self._instance).getBoundarySpeciesIds()
 
-    def getGlobalParameterIds(self: Host) -> list[str]:
-        return Executable(self).getGlobalParameterIds()
+    def getGlobalParameterIds(self) -> list[str]:
+        return Executable(self._instance).getGlobalParameterIds()
 
-    def getCompartmentIds(self: Host) -> list[str]:
-        return Executable(self).getCompartmentIds()
+    def getCompartmentIds(self) -> list[str]:
+        return Executable(self._instance).getCompartmentIds()
 
-    def getReactionIds(self: Host) -> list[str]:
-        return Executable(self).getReactionIds()
+    def getReactionIds(self) -> list[str]:
+        return Executable(self._instance).getReactionIds()
 
-    def getFloatingSpeciesAmounts(self: Host) -> np.ndarray:
-        return Executable(self).getFloatingSpeciesAmounts()
+    def getFloatingSpeciesAmounts(self) -> np.ndarray:
+        return Executable(self._instance).getFloatingSpeciesAmounts()
 
-    def getFloatingSpeciesConcentrations(self: Host) -> np.ndarray:
-        return Executable(self).getFloatingSpeciesConcentrations()
+    def getFloatingSpeciesConcentrations(self) -> np.ndarray:
+        return Executable(self._instance).getFloatingSpeciesConcentrations()
 
-    def getSBML(self: Host, level: int = 0, version: int = 0) -> str:
+    def getSBML(self, level: int = 0, version: int = 0) -> str:
         """The model with its annotations, and with the initial values that were set."""
-        return at_level(self._text(current=False), level, version)
+        return at_level(self._instance.text(current=False), level, version)
 
-    def getCurrentSBML(self: Host, level: int = 0, version: int = 0) -> str:
+    def getCurrentSBML(self, level: int = 0, version: int = 0) -> str:
         """The model with its annotations, starting from the present values."""
-        return at_level(self._text(current=True), level, version)
+        return at_level(self._instance.text(current=True), level, version)
 
     def getAntimony(
-        self: Host, current: bool = False, removeFunctionDefinitions: bool | None = None
+        self, current: bool = False, removeFunctionDefinitions: bool | None = None
     ) -> str:
         if removeFunctionDefinitions:
             raise ModelError(
                 "Functions are kept, since statements may call them. To write them out, use "
                 "tellurium.sbmlToAntimony(model.getSBML(), True)."
             )
-        return to_antimony(self._text(current))
+        return to_antimony(self._instance.text(current))
 
     def getCurrentAntimony(self: Any, removeFunctionDefinitions: bool | None = None) -> str:
         return self.getAntimony(True, removeFunctionDefinitions)

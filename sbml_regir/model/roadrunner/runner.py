@@ -10,9 +10,9 @@ from ...files import PathLike, read_bytes, written_whole
 from ...results import plots
 from ...results.arrays import NamedArray, named_array
 from ...sbml.export import to_antimony
-from . import edits, integrator, resets, states, steps, twin
+from . import access, edits, integrator, states, steps, twin
 from .executable import Executable
-from .host import View
+from .view import View
 
 _OF_EXECUTABLE = """
     getBoundarySpeciesAmounts getBoundarySpeciesConcentrationIds getBoundarySpeciesConcentrations
@@ -45,7 +45,7 @@ class Runner(View):
     __slots__ = ()
 
     def getModel(self) -> Executable:
-        return Executable(self._host)
+        return Executable(self._instance)
 
     model = property(getModel)
 
@@ -53,13 +53,15 @@ class Runner(View):
         return True
 
     def load(self, source: Any) -> None:
-        edits.load(self._host, source)
+        edits.load(self._instance, source)
 
     def regenerateModel(self, forceRegenerate: bool = True, reset: bool = False) -> None:
         if forceRegenerate:
-            edits.regenerate(self._host)
+            edits.regenerate(self._instance)
         elif reset:
-            self._host.reset()
+            access.reset(
+                self._instance,
+            )
 
     # Values
 
@@ -72,45 +74,45 @@ class Runner(View):
         if len(names) != len(values):
             raise ModelError(f"There are {len(values)} values for {len(names)} names.")
         for name, value in zip(names, values, strict=True):
-            self._host[name] = value
+            access.put(self._instance, name, value)
 
     def setGlobalParameterByName(self, param: str, value: float) -> None:
-        self._host[param] = value
+        access.put(self._instance, param, value)
 
     def setInitValue(self, sid: str, initValue: float) -> None:
-        resets.set_lasting(self._host, sid, initValue)
+        access.set_lasting(self._instance, sid, initValue)
 
     def setInitAmount(self, sid: str, initAmount: float) -> None:
-        resets.set_lasting(self._host, sid, initAmount)
+        access.set_lasting(self._instance, sid, initAmount)
 
     def setInitConcentration(self, sid: str, initConcentration: float) -> None:
-        resets.set_lasting(self._host, f"[{sid}]", initConcentration)
+        access.set_lasting(self._instance, f"[{sid}]", initConcentration)
 
     def getFloatingSpeciesInitialConcentrationIds(self) -> tuple[str, ...]:
         return tuple(self.model.getFloatingSpeciesInitConcentrationIds())
 
     def getSelectedValues(self) -> np.ndarray:
-        return np.array(self._host._read(self._host._selections))
+        return np.array(self._instance.read(self._instance.selections))
 
     def getSimulationData(self) -> NamedArray:
-        rows, names = self._host._last or (np.empty((0, 0)), self._host._selections)
+        rows, names = self._instance.last or (np.empty((0, 0)), self._instance.selections)
         return named_array(rows, names)
 
     def resetParameter(self) -> None:
-        self._host.reset(resets.PARAMETER)
+        access.reset(self._instance, access.PARAMETER)
 
     def resetSeed(self) -> None:
         """As in RoadRunner, it resets the model only if it undoes a `setSeed`."""
-        resets.set_seed(self._host, None, reset=self._host._settings.seeded)
+        access.set_seed(self._instance, None, reset=self._instance.settings.seeded)
 
     def resetSelectionLists(self) -> None:
-        self._host._selections = tuple(self._host._blueprint.network.default_selections)
+        self._instance.selections = tuple(self._instance.blueprint.network.default_selections)
 
     # The integrator
 
     def getIntegratorByName(self, name: str) -> integrator.Integrator:
         integrator.check_name(name)
-        return integrator.Integrator(self._host)
+        return integrator.Integrator(self._instance)
 
     makeIntegrator = getIntegratorByName
 
@@ -127,25 +129,25 @@ class Runner(View):
 
     def oneStep(self, currentTime: float, stepSize: float, reset: bool = True) -> float:
         """`reset` restarts RoadRunner's ODE solver, and means nothing to firings."""
-        return integrator.Present(self._host).integrate(currentTime, stepSize)
+        return integrator.Present(self._instance).integrate(currentTime, stepSize)
 
     def internalOneStep(self, currentTime: float, stepSize: float, reset: bool = True) -> float:
-        return steps.one_step(self._host, currentTime, stepSize, to_firing=True)
+        return steps.one_step(self._instance, currentTime, stepSize, to_firing=True)
 
     # Files and figures
 
     def exportToSBML(self, filePath: PathLike, current: bool = True) -> None:
-        _write(filePath, self._host._text(current).encode())
+        _write(filePath, self._instance.text(current).encode())
 
     def exportToAntimony(self, filePath: PathLike, current: bool = True) -> None:
-        _write(filePath, to_antimony(self._host._text(current)).encode())
+        _write(filePath, to_antimony(self._instance.text(current)).encode())
 
     def saveStateS(self) -> bytes:
-        return states.saved(self._host)
+        return states.saved(self._instance)
 
     def loadStateS(self, state: bytes) -> None:
         """The state holds a pickle, so load only your own."""
-        states.restore(self._host, state)
+        states.restore(self._instance, state)
 
     def saveState(self, filename: PathLike) -> None:
         _write(filename, self.saveStateS())
@@ -171,7 +173,7 @@ def _passed_on(name: str) -> Callable[..., Any]:
 def _species_values(kind: str, form: str, named: bool) -> Callable[[Runner], Any]:
     def get(view: Runner) -> Any:
         names = getattr(view if "ependent" in kind else view.model, f"get{kind}SpeciesIds")()
-        values = np.array(view._host._read([form.format(name) for name in names]))
+        values = np.array(view._instance.read([form.format(name) for name in names]))
         return named_array(values[None], names) if named else values
 
     return get

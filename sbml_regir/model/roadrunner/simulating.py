@@ -3,7 +3,7 @@
 import numbers
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,54 +12,57 @@ from ...results.arrays import NamedArray, named_array
 from ...running.arguments import time_grid
 from ...running.path import Recording
 from ...running.progress import Progress
+from ..instance import Instance
 from . import steps as stepping
-from .host import Host
 
 
-def _simulate(
-    host: Host,
-    variable: bool,
-    span: tuple[Any, ...],
-    selections: Any,
-    *,
-    seed: int | None,
-    method: str,
-    log: bool,
-    progress: bool | None,
-    output_file: PathLike | None,
-) -> NamedArray:
+class _Call(NamedTuple):
+    """The arguments other than those for the rows' times."""
+
+    selections: Any
+    seed: int | None
+    method: str
+    log: bool
+    progress: bool | None
+    output_file: PathLike | None
+
+
+def _simulate(instance: Instance, variable: bool, span: tuple[Any, ...], call: _Call) -> NamedArray:
+    selections, seed, method, log, progress, output_file = call
     start, end, points, steps, times = span
     if isinstance(points, list | tuple | np.ndarray) and np.ndim(points) and selections is None:
         points, selections = None, points
     if isinstance(steps, str | os.PathLike):  # RoadRunner has the file in fifth place
         steps, output_file = None, steps
-    settings = host._settings
+    settings = instance.settings
     grid, every_firing, most = stepping.plan(settings, variable, (start, end, points, steps, times))
-    host._blueprint.method_code(method)
+    instance.blueprint.method_code(method)
     if output_file:
         check_writable(output_file)
     if selections is not None:
-        host._selections = host._blueprint.selections(selections)
+        instance.selections = instance.blueprint.selections(selections)
     if seed is not None:
-        host._reseed(seed)
-    path, names = host._path, host._selections
+        instance.reseed(seed)
+    path, names = instance.path, instance.selections
     recording = Recording(names, method, bool(log), every_firing, most)
     with Progress(lambda: path.time, grid[0], grid[-1], progress) as show:
-        rows = stepping.rows_of(host, grid, recording, show)
+        rows = stepping.rows_of(instance, grid, recording, show)
         show()
-    host._last = rows, names
-    host._warn_once(path.run.surprises())
+    instance.last = rows, names
+    instance.warn_once(path.run.surprises())
     is_full = len(rows) == settings.max_output_rows and times is None
     if is_full and path.time < time_grid(start, end, 2)[1]:
-        host._warn_once([stepping.cut_short(settings, path.time)])
+        instance.warn_once([stepping.cut_short(settings, path.time)])
     return (
         stepping.write_rows(output_file, rows, names) if output_file else named_array(rows, names)
     )
 
 
 class Simulating:
+    _instance: Instance
+
     def simulate(
-        self: Host,
+        self,
         start: float | None = None,
         end: float | None = None,
         points: int | None = None,
@@ -80,21 +83,12 @@ class Simulating:
         A progress bar appears after a second, unless `progress` says otherwise. With
         `output_file` the rows go there as CSV instead.
         """
-        span, variable = (start, end, points, steps, times), self._settings.variable_now
-        return _simulate(
-            self,
-            variable,
-            span,
-            selections,
-            seed=seed,
-            method=method,
-            log=log,
-            progress=progress,
-            output_file=output_file,
-        )
+        span, variable = (start, end, points, steps, times), self._instance.settings.variable_now
+        call = _Call(selections, seed, method, log, progress, output_file)
+        return _simulate(self._instance, variable, span, call)
 
     def gillespie(
-        self: Host,
+        self,
         start: float | None = None,
         end: float | None = None,
         points: int | None = None,
@@ -109,18 +103,9 @@ class Simulating:
         output_file: PathLike | None = None,
     ) -> NamedArray:
         """As `simulate`; but without points there is a row per firing, and one at each end."""
-        span, settings = (start, end, points, steps, times), self._settings
+        span, settings = (start, end, points, steps, times), self._instance.settings
         if not settings.chosen:  # tellurium switches integrators, and leaves this behind
             settings.variable_step_size = steps is None and not isinstance(points, numbers.Real)
         variable = settings.variable_step_size
-        return _simulate(
-            self,
-            variable,
-            span,
-            selections,
-            seed=seed,
-            method=method,
-            log=log,
-            progress=progress,
-            output_file=output_file,
-        )
+        call = _Call(selections, seed, method, log, progress, output_file)
+        return _simulate(self._instance, variable, span, call)

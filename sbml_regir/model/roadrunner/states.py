@@ -3,16 +3,16 @@
 import pickle
 
 from ...errors import ModelError
-from .host import Host
+from ..instance import Instance
 
 _HEADER = b"sbml_regir state\n"
 
 
-def saved(host: Host) -> bytes:
-    return _HEADER + pickle.dumps(vars(host))
+def saved(instance: Instance) -> bytes:
+    return _HEADER + pickle.dumps(vars(instance))
 
 
-def restore(host: Host, state: bytes) -> None:
+def restore(instance: Instance, state: bytes) -> None:
     if not (isinstance(state, bytes) and state.startswith(_HEADER)):
         raise ModelError(
             "This is not a state that sbml_regir saved. For one of RoadRunner's, load it there "
@@ -22,4 +22,4 @@ def restore(host: Host, state: bytes) -> None:
         fields = pickle.loads(state.removeprefix(_HEADER))
     except (pickle.UnpicklingError, EOFError, AttributeError, ImportError) as error:
         raise ModelError(f"The state is damaged, or from another version: {error}") from None
-    vars(host).update(fields)
+    vars(instance).update(fields)

@@ -11,7 +11,7 @@ from ...errors import SimulationError
 from ...files import PathLike, written_whole
 from ...running.arguments import time_grid
 from ...running.path import Path, Recording
-from .host import Host
+from ..instance import Instance
 from .settings import ANY_ROWS, Settings
 
 _DOUBLINGS = 40
@@ -53,11 +53,11 @@ def _within_limit(
 
 
 def rows_of(
-    host: Host, grid: np.ndarray, recording: Recording, between: Callable[[], object]
+    instance: Instance, grid: np.ndarray, recording: Recording, between: Callable[[], object]
 ) -> np.ndarray:
-    path, settings = host._running(), host._settings
+    path, settings = instance.running(), instance.settings
     if not recording.every_firing and 0 < settings.maximum_time_step < np.diff(grid).max(initial=0):
-        host._warn_once(
+        instance.warn_once(
             ["Unlike in RoadRunner, maximum_time_step has no effect: each row is at its time."]
         )
     if settings.maximum_num_steps and not recording.every_firing:
@@ -86,24 +86,24 @@ def _unrecorded(path: Path, to_firing: bool = False) -> Recording:
     return Recording(("time",), None, path.logging, to_firing, 2 * to_firing)
 
 
-def set_time(host: Host, time: float) -> None:
+def set_time(instance: Instance, time: float) -> None:
     grid = time_grid(None, None, None, times=[time])
-    if host._path.begun or grid[0] != 0:
-        host._running().advance(grid, _unrecorded(host._path))
+    if instance.path.begun or grid[0] != 0:
+        instance.running().advance(grid, _unrecorded(instance.path))
 
 
-def one_step(host: Host, time: float, size: float, to_firing: bool) -> float:
+def one_step(instance: Instance, time: float, size: float, to_firing: bool) -> float:
     """Go on for `size`, or else to the next firing however late. Gives the time reached."""
-    grid, path = time_grid(time, time + size, 2), host._running()
-    laws = [reaction.id for reaction in host._blueprint.network.reactions]
+    grid, path = time_grid(time, time + size, 2), instance.running()
+    laws = [reaction.id for reaction in instance.blueprint.network.reactions]
     for _ in range(_DOUBLINGS):
         path.advance(grid, _unrecorded(path, to_firing))
         if (
             not to_firing
             or path.time < grid[1]
-            or not (any(host._read(laws)) or path.has_pending())
+            or not (any(instance.read(laws)) or path.has_pending())
         ):
             break
         grid = np.array([grid[1], grid[1] + 2 * (grid[1] - grid[0])])
-    host._warn_once(path.run.surprises())
+    instance.warn_once(path.run.surprises())
     return path.time

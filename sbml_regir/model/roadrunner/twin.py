@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import ModelError, UnknownName
 from ...results.arrays import named_array
-from .host import Host
+from ..instance import Instance
 
 OF_TEXT = """
     getAlgebraicRuleIds getAssignmentRuleIds getBoundary getConservedMoietyIds
@@ -56,11 +56,11 @@ def called(name: str, method: Callable[..., Any], *args: Any, **kwargs: Any) -> 
         raise ModelError(f"{name} failed: {error}") from None
 
 
-def _ask(host: Host, current: bool, name: str, question: Callable[[Any], Any]) -> Any:
-    text = host._text(current=True, quietly=True) if current else host._blueprint.text
+def _ask(instance: Instance, current: bool, name: str, question: Callable[[Any], Any]) -> Any:
+    text = instance.text(current=True, quietly=True) if current else instance.blueprint.text
     with _LOCK:
         runner = _shared(text)
-        runner.model.setTime(host._read(["time"])[0] if current else 0.0)
+        runner.model.setTime(instance.read(["time"])[0] if current else 0.0)
         return called(name, question, runner)
 
 
@@ -71,7 +71,7 @@ def asking(name: str, current: bool, executable: bool = False) -> Callable[..., 
         def question(runner: Any) -> Any:
             return getattr(runner.model if executable else runner, name)(*args, **kwargs)
 
-        answer = _ask(view._host, current, name, question)
+        answer = _ask(view._instance, current, name, question)
         if hasattr(answer, "colnames"):
             return named_array(answer.copy(), answer.colnames, answer.rownames)
         return answer
@@ -84,14 +84,16 @@ def is_derived(selection: str) -> bool:
     return bool(_DERIVED.fullmatch(selection))
 
 
-def value(host: Host, selection: str) -> float:
+def value(instance: Instance, selection: str) -> float:
     try:
-        return _ask(host, True, f"Reading {selection}", lambda runner: runner.getValue(selection))
+        return _ask(
+            instance, True, f"Reading {selection}", lambda runner: runner.getValue(selection)
+        )
     except ModelError as error:
         raise UnknownName(str(error)) from None
 
 
-def selections(host: Host, types: int) -> list[str]:
+def selections(instance: Instance, types: int) -> list[str]:
     """All of these kinds, but for those of control analysis."""
-    names = _ask(host, False, "getIds", lambda runner: runner.getIds(types))
+    names = _ask(instance, False, "getIds", lambda runner: runner.getIds(types))
     return [name for name in names if not _OF_ODE.match(name)]

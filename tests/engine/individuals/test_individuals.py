@@ -276,7 +276,7 @@ def test_memory_does_not_grow_with_the_length_of_a_run():
     sizes = []
     for start, end in ((0, 10), (10, 1000)):
         m.simulate(start, end, 2, seed=1)
-        sizes.append(held_bytes(snapshot(m._path.run.state)))
+        sizes.append(held_bytes(snapshot(m._instance.path.run.state)))
     assert sizes[1] < 1.5 * sizes[0]
 
 

@@ -1,0 +1,45 @@
+"""What can change the value of a formula."""
+
+from enum import IntFlag
+
+from sympy import Symbol
+
+from .directions import Direction
+from .elements import Network
+from .formula import MET, TIME, Expr, as_trait, fold, is_op
+
+
+class Varies(IntFlag):
+    """What can change a formula's value. With no flag, only events and the user can."""
+
+    NEVER = 0
+    FIRING = 1
+    TIME = 2
+    FLOW = 4
+    INDIVIDUAL = 8
+    SWITCH = 16
+    DRAW = 32
+    SMOOTHLY = TIME | FLOW
+    IN_RUN = FIRING | TIME | FLOW | DRAW
+
+
+class Dependence:
+    def __init__(self, network: Network) -> None:
+        directions = (Direction(network, reaction) for reaction in network.reactions)
+        changed = {name for direction in directions for name, _ in direction.all_changes()}
+        self.counted = [n for n, s in network.species.items() if n in changed or s.has_individuals]
+        """The species that start as whole counts."""
+        self._varies = {TIME: Varies.TIME, MET: Varies.INDIVIDUAL}
+        self._varies |= {Symbol(name): Varies.FIRING for name in changed}
+        self._varies |= {Symbol(name): Varies.FLOW for name in network.rate_rules}
+
+    def varies(self, expr: Expr) -> Varies:
+        def combine(node: Expr, children: list[Varies]) -> Varies:
+            if node.is_Symbol and (as_trait(node) or node.name[0] == "+"):
+                return Varies.INDIVIDUAL
+            flags = int(Varies.DRAW) if is_op(node, "draw") else 0
+            for child in children:
+                flags |= int(child)
+            return Varies(flags)
+
+        return fold(expr, combine, self._varies)
