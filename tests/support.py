@@ -89,3 +89,9 @@ def path_of(m, end=3, names=None):
     """A fingerprint of the process: one seeded path."""
     m.reset()
     return np.array(m.simulate(0, end, 7, names, seed=5)).tolist()
+
+
+def held_bytes(value):
+    if isinstance(value, dict | list):
+        return sum(map(held_bytes, value.values() if isinstance(value, dict) else value))
+    return getattr(value, "nbytes", 0)

@@ -1,13 +1,16 @@
 """One model: its values, seeds and continued runs."""
 
 import copy
+import ctypes
 import pickle
 
 import numpy as np
 import pytest
-from support import example, model, path_of
+from support import example, held_bytes, model, path_of
 
 import sbml_regir as sr
+from sbml_regir.native.structs import snapshot
+from sbml_regir.running.run import Run
 
 RICH = """
 J: A => B; k * A * (1 + 0.5 * sin(time)); K: B => A; 2 * B; L: 2 A => 2 A + C; A / 9
@@ -239,3 +242,28 @@ def test_an_export_says_that_it_lacks_pending_products():
     m.simulate(0, 2, 2, seed=1)
     with pytest.warns(sr.ModelWarning, match="under way"):
         m.getCurrentSBML()
+
+
+def test_a_run_is_small_and_leaves_the_model_alone():
+    m = model(
+        "make: => A; 20 / (1 + (B / 9)^h); J: A => B; A; K: B => ; B / 5; h = 2.5",
+        make="delay gamma(shape=2, mean=1)",
+        J="wait gamma(shape=3)",
+    )
+    tables = m._instance.blueprint.program.module._arena._blocks
+    before = [block.tobytes() for block in tables]
+    m.simulate(0, 50, 2, seed=1, method="regir")
+    assert [block.tobytes() for block in tables] == before
+    other = copy.copy(m)
+    state = other._instance.path.run.state
+    assert ctypes.sizeof(state) + held_bytes(snapshot(state)) < 5000
+    assert len(state.direct.powers) == 0 < len(m._instance.path.run.state.direct.powers)
+    rest = (each.simulate(50, 99, 9, method="regir").tolist() for each in (m, other))
+    assert next(rest) == next(rest)
+
+
+def test_loading_computes_the_initial_values_once(monkeypatch):
+    calls, call = [], Run.call
+    monkeypatch.setattr(Run, "call", lambda run, entry: calls.append(entry) or call(run, entry))
+    assert model("J: A => ; A; A = 2").A == 2
+    assert [entry.__name__ for entry in calls] == ["initial_values"]

@@ -12,6 +12,7 @@ from support import (
     assert_survival,
     at,
     example,
+    held_bytes,
     model,
 )
 
@@ -258,12 +259,6 @@ def test_model_b_is_nearer_to_the_conference():
             rows.append(list(m.contacts("meet").metrics().values()))
         distances.append(abs(np.mean(rows, axis=0) - conference))
     assert (distances[1] < distances[0]).sum() >= 4
-
-
-def held_bytes(value):
-    if isinstance(value, dict | list):
-        return sum(map(held_bytes, value.values() if isinstance(value, dict) else value))
-    return getattr(value, "nbytes", 0)
 
 
 def test_memory_does_not_grow_with_the_length_of_a_run():
