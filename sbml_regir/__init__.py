@@ -17,7 +17,7 @@ from .study.fit_parameters import fit_parameters
 from .study.fit_wait import empirical_wait, fit_wait
 from .study.scan import scan
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Contacts",
