@@ -1,39 +1,63 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+NEWEST ?= $(firstword $(foreach v,15 14 13 12,$(shell python3.$(v) -c 'print("python3.$(v)")' 2>/dev/null)))
+MODELS ?= 3000
+CHECKED := NUMBA_BOUNDSCHECK=1
+BUILD := $(BIN)/python -c 'import sbml_regir; sbml_regir.loada("x = 1")'
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 
-.PHONY: demo test test-bounds validate bench examples
+.PHONY: demo test lint pytest test-bounds test-oldest test-newest random validate bench examples
 
-demo: .venv/core
+demo: $(VENV)/core
 	MPLBACKEND=agg $(BIN)/python examples/hes1.py
 
-test: .venv/test
+test: lint pytest
+
+lint: $(VENV)/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c 'import sbml_regir; sbml_regir.loada("x = 1")'
-	$(BIN)/pytest -q -n auto --maxprocesses 4
 
-# The same tests on an engine that checks every index.
+# The random models run on the engine that checks every index.
+pytest: $(VENV)/test
+	$(BUILD) & $(CHECKED) $(BUILD) && wait $$!
+	$(PYTEST) --ignore tests/random_models
+	$(CHECKED) $(PYTEST) tests/random_models
+
 test-bounds: export NUMBA_BOUNDSCHECK = 1
-test-bounds: test
+test-bounds: pytest
 
-validate: .venv/core
+# Each lower bound in pyproject.toml becomes the exact version.
+test-oldest:
+	mkdir -p .venv-oldest
+	grep -oE '"[a-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | grep -v setuptools \
+		| sed 's/>=/==/' > .venv-oldest/constraints.txt
+	$(MAKE) pytest VENV=.venv-oldest PINS='-c .venv-oldest/constraints.txt'
+
+test-newest:
+	$(MAKE) pytest VENV=.venv-newest PYTHON=$(or $(NEWEST),$(error Name a Python: NEWEST=...))
+
+random: $(VENV)/core
+	$(CHECKED) $(BIN)/python -m validation.random_models 0 $(MODELS) --workers $(or $(WORKERS),2)
+
+validate: $(VENV)/core
 	$(BIN)/python -m validation
 
-bench: .venv/bench
+bench: $(VENV)/bench
 	$(BIN)/python -m benchmarks
 
-examples: .venv/networks
+examples: $(VENV)/networks
 	for script in examples/*.py; do MPLBACKEND=agg $(BIN)/python $$script || exit; done
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
 
 # Each of these files marks a set of dependencies as installed.
-.venv/core: pyproject.toml | $(BIN)/python
+$(VENV)/core: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/test .venv/bench .venv/networks: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e '.[$(@F)]'
+$(VENV)/test $(VENV)/bench $(VENV)/networks: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/pip install -q $(PINS) -e '.[$(@F)]'
 	touch $@

@@ -11,8 +11,8 @@ from .._limits import Limits, applied, limits
 from ..compiler.columns import Columns, compile_columns, compile_values
 from ..compiler.lanes import LaneCode, compile_lanes
 from ..compiler.program import Program, compile_network
-from ..engine.clocks.clock import AUTO, QUEUE, REGIR
 from ..engine.clocks.carriers import AGE
+from ..engine.clocks.clock import AUTO, QUEUE, REGIR
 from ..engine.loop.lanes import WIDTH
 from ..errors import ModelError, suggest
 from ..language.outline import Outline
