@@ -37,6 +37,8 @@ def run(
                 print(_report(job, failures, model), flush=True)
             ran = outcomes[0].law != "running"
             models["failed" if failures else "checked" if ran else "refused"] += 1
+            if models.total() % 100 == 0:
+                print(f"{models.total()} models, {models['failed']} failed", flush=True)
     finally:
         for worker in pool:
             worker.close()

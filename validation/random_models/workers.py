@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
+import sbml_regir as sr
+
 from .check import Outcome, check
 from .model import Model
 
+STEPS = 5_000_000  # far more than a small model needs, and a stall then says where it is
 PATIENCE = 300.0  # seconds for a model; the first one may have to build the engine
 
 
@@ -19,6 +22,7 @@ class Job(NamedTuple):
 
 
 def _serve(connection: Connection) -> None:
+    sr.limits.firings = STEPS
     while True:
         connection.send(check(*connection.recv()))
 

@@ -18,6 +18,11 @@ def _units(model: Model, name: str, count: str) -> str:
     return count + (f"/{model.scale}" if model.scale != 1 else "") + per_volume
 
 
+def _is_rounded(model: Model, name: str) -> bool:
+    """Whether a species is a whole count even without individuals."""
+    return any(r.reactants.count(name) != r.products.count(name) for r in model.reactions)
+
+
 def scale(model: Model, dice: Dice) -> None:
     model.scale = dice.pick(2, 4)
     for name, species in model.species.items():
@@ -118,6 +123,7 @@ def initial_draw(model: Model, dice: Dice) -> None:
     if dice.chance(0.4):
         name = dice.choice(model.counted)
         count = dice.pick("poisson(2)", "binomial(4, 0.5)", "uniform(0, 4)")
+        count = count if _is_rounded(model, name) else f"floor({count})"
         model.species[name].initial = _units(model, name, count)
         return
     cut = ("normal(1, 1, 0.4, 2)", "exponential(1, 0.4, 2)", "gamma(2, 1, 0.4, 2)")
@@ -139,6 +145,10 @@ def event(model: Model, dice: Dice) -> None:
         if target in model.species:
             two = _units(model, target, "2")
             value = dice.pick("0", two, f"{target} + {two}", f"0.4*{target}")
+            if not _is_rounded(model, target) and model.species[target].concentration:
+                value = "0"
+            elif not _is_rounded(model, target):
+                value = value.replace("0.4", "2")
         else:
             value = dice.pick("0", dice.number(0.1, 0.4), dice.number(2, 3), f"0.5321*{target}")
         priority = dice.pick("1", "1", "2", f"{name} + 0.1") if twins else None
