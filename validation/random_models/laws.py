@@ -9,8 +9,10 @@ import numpy as np
 import sbml_regir as sr
 
 from . import text, variants
+from .generator import is_small
 from .generator.dice import Dice
 from .model import TIMES, Model
+from .reference import Unspecified
 from .samplers import Loaded, reference, reference_slack, seed_for, tidy
 from .statistics import Difference, Sampler, differ
 
@@ -115,12 +117,22 @@ def copies(s: Subject, dice: Dice) -> Difference | None:
     return differ(continued, t.usual, t.selections, 1e-5)
 
 
-def stages(s: Subject, dice: Dice) -> Difference | None:
-    variant = deepcopy(s.model)
+def _converted(model: Model, dice: Dice, attempts: int = 4) -> tuple[Model, str]:
+    """The first variant that is not refused. The last refusal is passed on."""
+    variant = deepcopy(model)
     variants.with_stages_only(variant, dice)
-    if not any(r.wait for r in variant.reactions):
-        return None
-    plain = sr.convert(text.source(variant), stages=True, to="sbml")
+    if attempts > 1 and not any(r.wait for r in variant.reactions):
+        return _converted(model, dice, attempts - 1)
+    try:
+        return variant, sr.convert(text.source(variant), stages=True, to="sbml")
+    except sr.ModelError as error:
+        if attempts == 1 or "stages" not in str(error):
+            raise
+        return _converted(model, dice, attempts - 1)
+
+
+def stages(s: Subject, dice: Dice) -> Difference | None:
+    variant, plain = _converted(s.model, dice)
     counts = variant.selections(individuals=False)
     staged = Loaded(variant, sr.load(plain, variant.scale)).sampler(counts, s.label + "stages")
     return differ(staged, Loaded(variant).sampler(counts, s.label), counts)
@@ -129,6 +141,8 @@ def stages(s: Subject, dice: Dice) -> Difference | None:
 def markovian(s: Subject, dice: Dice) -> Difference | None:
     variant = deepcopy(s.model)
     variants.without_memory(variant)
+    if not is_small(variant):
+        raise Unspecified("without memory, the model does not stay small")
     counts = variant.selections(individuals=False)
     ours = Loaded(variant, sr.markovian(s.fresh())).sampler(counts, s.label + "markovian")
     return differ(ours, reference(variant, counts, s.label), counts, reference_slack(variant))

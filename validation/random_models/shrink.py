@@ -18,6 +18,8 @@ NEEDED = {
     "boundary",
     "ceiling",
     "modifier",
+    "scale",
+    "concentration",
     "species",
 }
 

@@ -97,13 +97,16 @@ def without_memory(model: Model) -> None:
 
 
 def with_stages_only(model: Model, dice: Dice) -> None:
-    """Leave only the waits that might become stages, so that the conversion is often tried."""
+    """Leave only some waits that might become stages, so that the conversion often succeeds."""
     for species in model.species.values():
         species.properties, species.age, species.table = {}, None, None
     for i, r in enumerate(model.reactions):
         plain = Reaction(r.name, r.reactants, r.products, r.law, r.back, r.takes, r.gives)
         plain.local, model.reactions[i] = r.local, plain
-        if r.wait and r.on != "both":
+        plain.keep, plain.renew = r.keep, r.renew
+        if r.wait is None and len(r.reactants) == 1:
+            r.wait = Wait(Distribution("exponential"), r.reactants[0], "progress")
+        if r.wait and r.on != "both" and dice.chance(0.6):
             gamma = Distribution("gamma", "shape", str(dice.randint(2, 4)))
             distribution = dice.pick(gamma, gamma, Distribution("exponential"))
             plain.wait = Wait(distribution, r.wait.on, r.wait.clock)

@@ -20,22 +20,28 @@ def network(dice: Dice) -> Model:
     names = list("ABCD"[: dice.pick(3, 3, 4)])
     for name in names:
         model.species[name] = Species(str(dice.pick(0, 1, 1, 2, 2, 3, 4, 6)))
-    for i in range(dice.pick(1, 2, 2, 3, 3, 3, 4, 4, 5)):
-        cast = dict(zip("abc", dice.sample(names, 3), strict=True))
-        left, right = ([cast[x] for x in side] for side in dice.choice(SHAPES).split(">"))
-        reaction = Reaction(f"J{i}", left, right, "")
-        form = _form(reaction, dice)
-        absent = [name for name in names if name not in left + right]
-        if absent and dice.chance(0.25):
-            m = reaction.modifier = dice.choice(absent)
-            form += dice.pick(f" * 2*{m}/(1 + {m})", f" * 2/(1 + {m})", f" * min({m}, 3)")
-        size = 2.0 if not left else prod([0.6] * (len(left) - 1))
-        if len(right) > len(left) > 0:
-            size *= 0.6
-        model.parameters[f"k{i}"] = dice.number(0.5 * size, 1.6 * size)
-        reaction.law = f"k{i}{form}"
-        model.reactions.append(reaction)
+    for _ in range(dice.pick(1, 2, 2, 3, 3, 3, 4, 4, 5)):
+        add_reaction(model, dice, SHAPES)
     return model
+
+
+def add_reaction(model: Model, dice: Dice, shapes: tuple[str, ...]) -> Reaction:
+    names, i = model.counted, len(model.reactions)
+    cast = dict(zip("abc", dice.sample(names, 3), strict=True))
+    left, right = ([cast[x] for x in side] for side in dice.choice(shapes).split(">"))
+    reaction = Reaction(f"J{i}", left, right, "")
+    form = _form(reaction, dice)
+    absent = [name for name in names if name not in left + right]
+    if absent and dice.chance(0.25):
+        m = reaction.modifier = dice.choice(absent)
+        form += dice.pick(f" * 2*{m}/(1 + {m})", f" * 2/(1 + {m})", f" * min({m}, 3)")
+    size = 2.0 if not left else prod([0.6] * (len(left) - 1))
+    if len(right) > len(left) > 0:
+        size *= 0.6
+    model.parameters[f"k{i}"] = dice.number(0.5 * size, 1.6 * size)
+    reaction.law = f"k{i}{form}"
+    model.reactions.append(reaction)
+    return reaction
 
 
 def _form(reaction: Reaction, dice: Dice) -> str:

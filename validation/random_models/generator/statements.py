@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..model import After, Delay, Distribution, Model, Reaction, Slot, Wait, slots
 from ..text import spell
 from .dice import Dice
+from .network import add_reaction
 from .sbml_features import Feature
 
 OPTIONS = {
@@ -218,6 +219,16 @@ def table(model: Model, dice: Dice) -> None:
     species.table = {x: [float(dice.number(0.25, 1.5)) for _ in range(size)] for x in chosen}
 
 
+def meeting(model: Model, dice: Dice) -> None:
+    """One more reaction, after which several with a clock stay. Chance alone seldom gives one."""
+    r = add_reaction(model, dice, ("aa>aab", "aa>aab", "aaa>aaab", "aab>aac"))
+    r.law += " * 3"
+    if (species := model.species[r.reactants[0]]).age == "stationary":
+        species.age = "0"  # it has more than one wait now
+    clock = dice.pick(None, "progress", "frozen")
+    r.wait = Wait(_distribution(model, dice, []), r.reactants[0], clock)
+
+
 STATEMENTS: list[tuple[Feature, float]] = [
     (properties, 0.45),
     (waits, 1.5),
@@ -229,4 +240,5 @@ STATEMENTS: list[tuple[Feature, float]] = [
     (new_properties, 0.6),
     (ages, 0.45),
     (table, 0.12),
+    (meeting, 0.1),
 ]
