@@ -6,9 +6,9 @@ The names here are the public interface; the modules below are not.
 from ._limits import limits
 from .errors import ModelError, ModelWarning, SimulationError
 from .model.facade import Model
-from .model.loading import load, loada
+from .model.loading import load, load_results, loada
 from .results.contacts import Contacts, read_contacts
-from .results.ensemble import Ensemble, Summary, load_results
+from .results.ensemble import Ensemble, Summary
 from .results.lineage import Lineage
 from .study.check import check
 from .study.compare import compare, markovian

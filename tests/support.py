@@ -95,3 +95,14 @@ def held_bytes(value):
     if isinstance(value, dict | list):
         return sum(map(held_bytes, value.values() if isinstance(value, dict) else value))
     return getattr(value, "nbytes", 0)
+
+
+def assert_counts_follow(samples, pmf):
+    """Whole numbers from 0 up, by χ². Rare values and the unseen tail are pooled."""
+    seen = np.bincount(np.asarray(samples).astype(int))
+    expected = len(samples) * pmf(np.arange(len(seen)))
+    assert not seen[expected == 0].any()
+    common = expected >= 10
+    rest = max(len(samples) - expected[common].sum(), 1e-9)
+    pooled = [*seen[common], seen[~common].sum()], [*expected[common], rest]
+    assert stats.chisquare(*pooled).pvalue > LEVEL

@@ -5,8 +5,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import ModelError
 from ..files import written_whole
+from ..language import infix
 from ..model.facade import Model, instance_of
 from ..results.arrays import is_time
 from ..results.ensemble import table_of
@@ -25,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--runs", type=int, metavar="N", help="default 1, or 100 with --summary or --compare")
     add("--select", nargs="+", action="extend", metavar="NAME", help="columns after time")
     add("--method", choices=METHODS, default="auto")
+    add("--until", metavar="FORMULA", help="stop each run when this holds, such as 'P >= 40'")
     add("--summary", action="store_true", help="write mean and deviation instead of every run")
     add("--compare", action="store_true", help="summarise it beside its Markovian self")
     common.add_simulation(parser)
@@ -35,8 +39,11 @@ def _write(result: Any, output: str | None, single: bool) -> None:
     if output is not None and output.lower().endswith(".npz"):
         result.save(output)
         return
-    table = table_of_both(result) if isinstance(result, Comparison) else table_of(result)
-    columns = table[single:]  # one run needs no column of run numbers
+    if single:
+        rows = np.array(result.run(0))
+        columns = [("time", rows[:, 0]), *zip(result.colnames[1:], rows.T[1:], strict=True)]
+    else:
+        columns = table_of_both(result) if isinstance(result, Comparison) else table_of(result)
     if output is None:
         write_csv(sys.stdout, columns)
         return
@@ -48,12 +55,21 @@ def _write(result: Any, output: str | None, single: bool) -> None:
 
 
 def _listed(group: str, model: Model) -> list[str]:
-    """Commas separate selections, unless they are part of a name."""
+    """Commas separate selections, unless they are part of a name or a formula."""
     return (
         [group]
         if instance_of(model).blueprint.network.selection(group) != group
-        else group.split(",")
+        else infix.arguments(group)
     )
+
+
+def _report_stops(result: Any) -> None:
+    both = isinstance(result, Comparison)
+    named = {"": result.annotated, "Markovian: ": result.markovian} if both else {"": result}
+    for label, runs in named.items():
+        times = runs.stop_times[~np.isnan(runs.stop_times)]
+        mean = f", on average at time {times.mean():.6g}" if len(times) else ""
+        print(f"{label}{len(times):,} of {runs.runs:,} runs stopped{mean}.", file=sys.stderr)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -75,6 +91,7 @@ def execute(arguments: argparse.Namespace) -> int:
             "seed": arguments.seed,
             "method": arguments.method,
             "summary": summary,
+            "until": arguments.until,
         }
         if arguments.compare:
             result: Any = compare(model, *grid, plot=False, **options)
@@ -82,6 +99,8 @@ def execute(arguments: argparse.Namespace) -> int:
             result = model.ensemble(*grid, **options)
     if arguments.seed is None:
         print(f"Seed: {getattr(result, 'annotated', result).seed}", file=sys.stderr)
+    if arguments.until is not None:
+        _report_stops(result)
     single = runs == 1 and not summary
     _write(result, arguments.output, single)
     if arguments.plot and single:

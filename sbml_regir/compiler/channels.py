@@ -35,9 +35,22 @@ class ChannelPlan:
         reaction = self.direction.reaction
         found = [expr for clock in self.clocks for expr in clock.formulas()]
         found += [expr for values in reaction.assignments.values() for expr in values.values()]
+        found += [burst.shape for burst in reaction.bursts.values() if burst.shape is not None]
         if reaction.delay:
             found += [reaction.delay.mean, *reaction.delay.waiting.values]
         return [] if self.delivers else found
+
+    @property
+    def defers(self) -> bool:
+        return self.direction.holds_products and not self.delivers
+
+    def changed(self) -> list[str]:
+        """The species whose counts a firing can alter."""
+        direction = self.direction
+        return [
+            *self.changes,
+            *(() if self.defers else (*direction.burst_means, *direction.late_changes)),
+        ]
 
     def touched(self) -> list[str]:
         """The species whose individuals a firing can alter."""
@@ -96,22 +109,23 @@ class ChannelPlanner:
     def _add(self, reaction: Reaction, law: Expr, kind: str) -> None:
         law = self._slots.with_switches(law, Varies.TIME)
         direction = Direction(self._network, reaction)
-        if kind != "backward":
+        can_reverse = kind != "backward" and not reaction.bursts
+        if can_reverse:
             back = Direction(self._network, reversed_reaction(reaction))
         completion = self._completion(direction)
         annotated = reaction.wait or reaction.weight is not None or reaction.prefer is not None
         if annotated or self._slots.varies(law) & Varies.SMOOTHLY:
-            turns = not self._signs.never_negative(law)
+            turns = not (reaction.bursts or self._signs.never_negative(law))
             clocks = self.timing.plan(direction, direction.unless_undefined(law), turns)
             self._add_clocks(direction, clocks, kind, completion)
-            if turns and kind != "backward":
+            if turns and can_reverse:
                 self._add(back.reaction, op("max", -law, ZERO), "backward")
             return
         channel = ChannelPlan(direction, kind, direction.changes, completion=completion)
         law = self._slots.simplified(direction.unless_undefined(law))
         needs = direction.needs()
         gate = direction.gate()
-        if kind != "backward":
+        if can_reverse:
             channel.backward = ChannelPlan(back, "backward", back.changes)
             self._others.append(channel.backward)
             gate = when(op("lt", law, ZERO), back.gate(), gate)
@@ -128,9 +142,8 @@ class ChannelPlanner:
         if not direction.reaction.delay:
             return None
         if direction.holds_products:
-            self._others.append(
-                ChannelPlan(direction, "late", direction.late_changes, delivers=True)
-            )
+            fixed = {k: n for k, n in direction.late_changes.items() if isinstance(n, float)}
+            self._others.append(ChannelPlan(direction, "late", dict(fixed), delivers=True))
         else:
             self._others.append(ChannelPlan(direction.late(), "late", direction.late().changes))
         return self._others[-1]

@@ -1,65 +1,66 @@
-"""Selections, compiled to the columns of a result."""
+"""What is read from a run: the columns of a result, and the condition at which it stops."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from ..engine.continuous.windows import Switch
+from ..engine.core import SINKS
 from ..engine.output import STATISTICS, Column, Output
 from ..errors import UnknownName, suggest
 from ..native import Table
-from ..network.formula import Expr
-from .individuals import column_of
+from ..network.formula import TIME, ZERO, Expr, newborn, op, substitute, traits
+from .individuals import by_column
 from .module import Module, Plan
 from .program import Program
 
-_STATISTICS = {name: code for code, name in enumerate(STATISTICS) if code}
-_STATISTIC = re.compile(r"(\w+)\(\s*(\w+)\.(\w+)\s*\)")
+
+class Statistic(NamedTuple):
+    function: str
+    species: str
+    value: Expr
 
 
 @dataclass(frozen=True)
 class Columns:
-    names: tuple[str, ...]
     table: Table[Column]
     reads_individuals: bool
     module: Module
     """Owns the table and the code."""
 
 
-def _statistic(program: Program, selection: str, function: str, name: str, trait: str) -> Plan:
-    if function not in _STATISTICS:
-        raise UnknownName(f"Unknown statistic in '{selection}'. {suggest(function, _STATISTICS)}")
-    pool, species = program.pool_of(name), program.network.species[name]
-    columns = {"id": "#id", "age": "#birth"} | {key: key for key in species.properties}
-    if trait not in columns:
-        raise UnknownName(f"'{name}' has no property '{trait}'. {suggest(trait, columns)}")
+class Condition(NamedTuple):
+    switch: Switch
+    module: Module
+
+
+def _statistic(program: Program, module: Module, function: str, name: str, value: Expr) -> Plan:
+    if function not in STATISTICS[1:]:
+        raise UnknownName(f"Unknown statistic '{function}'. {suggest(function, STATISTICS[1:])}")
+    value = substitute(value, {trait.symbol: newborn(trait.name) for trait in traits(value)})
     return {
-        "statistic": _STATISTICS[function],
-        "pool": pool,
-        "column": column_of(species, columns[trait]),
+        "statistic": STATISTICS.index(function),
+        "pool": program.pool_of(name),
+        "row_slot": program.template.newborns.slot,
+        "value": module.value(by_column(program.network.species[name], value)),
     }
 
 
-def compile_columns(program: Program, selections: Sequence[str]) -> Columns:
-    module, readable = Module(program.slots), program.network.readable
-    plans: list[Plan] = []
-    for selection in selections:
-        name = "time" if selection.lower() == "time" and selection not in readable else selection
-        if name in readable:
-            plans.append({"value": module.value(readable[name])})
-        elif match := _STATISTIC.fullmatch(name):
-            plans.append(_statistic(program, name, *match.groups()))
-        else:
-            raise program.network.unknown(name)
-    return _columns(module, plans, selections)
-
-
-def compile_values(program: Program, formulas: Sequence[Expr]) -> Columns:
-    """Columns without names."""
+def compile_columns(program: Program, items: Sequence[Expr | Statistic]) -> Columns:
     module = Module(program.slots)
-    return _columns(module, [{"value": module.value(expr)} for expr in formulas], ())
-
-
-def _columns(module: Module, plans: list[Plan], names: Sequence[str]) -> Columns:
+    plans = [
+        _statistic(program, module, *item)
+        if isinstance(item, Statistic)
+        else {"value": module.value(item), "is_time": item == TIME}
+        for item in items
+    ]
     module.compile()
     table = module.make(Output.__annotations__["columns"], plans)
-    return Columns(tuple(names), table, any("pool" in plan for plan in plans), module)
+    return Columns(table, any("pool" in plan for plan in plans), module)
+
+
+def compile_condition(program: Program, condition: Expr) -> Condition:
+    module = Module(program.slots)
+    plan = {"slot": SINKS, "formula": module.bounded(op("ne", condition, ZERO))}
+    module.compile()
+    return Condition(module.make(Switch, plan), module)

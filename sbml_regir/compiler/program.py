@@ -19,8 +19,10 @@ from ..errors import UnknownName
 from ..native.structs import release
 from ..network import formula
 from ..network.dependence import Varies
+from ..network.directions import Direction
 from ..network.elements import Event, Network
 from ..network.formula import ZERO, Expr, as_expr, is_op, number, op
+from .bursts import plan_bursts
 from .channels import ChannelPlan, ChannelPlanner
 from .individuals import IndividualPlanner
 from .module import Module, Plan
@@ -163,7 +165,8 @@ class _Compiler:
                 "mean": self.module.value(delay.mean),
                 "channel": channel.index,
                 "completion": end.index,
-                "held": end.delivers * len(end.direction.outputs) * self.individuals.width,
+                "holds": end.delivers and bool(end.direction.outputs),
+                "bursts": end.delivers and len(plan_bursts(end.direction, self.slots, self.module)),
                 "needs": [
                     {"slot": self.slots.named(name), "amount": amount}
                     for name, amount in needs.items()
@@ -182,12 +185,13 @@ class _Compiler:
                 for name, change in changes.items()
             ],
             "amounts": [self.module.value(as_expr(c)) for c in changes.values() if computed],
-            "fractional": any(map(self.planner.is_fractional, changes)),
+            "fractional": any(map(self.planner.is_fractional, channel.changed())),
+            "bursts": plan_bursts(channel.direction, self.slots, self.module),
         }
 
     def _channel(self, channel: ChannelPlan) -> Plan:
         direction, individuals = channel.direction, self.individuals
-        changed = [self.slots.named(name) for name in channel.changes]
+        changed = [self.slots.named(name) for name in channel.changed()]
         clocks = {*self._by_count.of(changed), *(clock.index for clock in channel.clocks)}
         clocks.update(self._by_pool.of(self.pools[name] for name in channel.touched()))
         who = {"roles": [], "meetings": -1}
@@ -208,16 +212,30 @@ class _Compiler:
                 individuals.product(direction, o, channel.delivers) for o in direction.outputs
             ],
             "delay": self._delay(channel),
+            "defers": channel.defers,
             "delivers": channel.delivers,
         }
         plan["waits"], plan["restarts"] = channel.waits()
         further = plan["triggers"] or plan["histories"] or plan["ends_window"]
         if not (further or plan["changes"]["fractional"] or plan["delay"] >= 0):
-            plan["counts_only"] = not (clocks or who["roles"] or plan["products"])
+            alone, bursts = (
+                not (clocks or who["roles"] or plan["products"]),
+                plan["changes"]["bursts"],
+            )
+            if bursts:
+                return plan | {
+                    "bursts_only": alone and len(bursts) == 1 and self._is_timeless(direction)
+                }
+            plan["counts_only"] = alone
             plain = all(self.clocks[index].pace_slot for index in clocks)
             unread = not who.get("reads") and who["meetings"] == -1
             plan["ages_only"] = self.small and plain and unread and self._moves_bare(channel)
         return plan
+
+    def _is_timeless(self, direction: Direction) -> bool:
+        """Whether its bursts read nothing that the inner loop leaves out of date."""
+        shapes = (b.shape for b in direction.reaction.bursts.values() if b.shape is not None)
+        return not any(map(self.slots.has_range, (*direction.burst_means.values(), *shapes)))
 
     def _moves_bare(self, channel: ChannelPlan) -> bool:
         """Whether it takes one individual at most, and all that it moves have only an age."""
@@ -236,7 +254,7 @@ class _Compiler:
         inner = [
             plan["changes"]["all"]
             for plan in plans[: len(self.planner.rates)]
-            if plan.get("counts_only") or plan.get("ages_only")
+            if any(map(plan.get, ("counts_only", "bursts_only", "ages_only")))
         ]
         width = min(max(map(len, inner), default=0), SINK_COUNT)
         for changes in inner:  # equal lengths make the loop over changes predictable
@@ -311,8 +329,7 @@ class _Compiler:
             )
             for clock in self.clocks
         ]
-        first_row = OPTIONS + max((len(delay["options"]) for delay in self.delays), default=0)
-        held = max((delay["held"] for delay in self.delays), default=0)
+        record = OPTIONS + max((len(d["options"]) + d["bursts"] for d in self.delays), default=0)
         events = list(map(self._event, network.events, self.triggers))
         assigned = max((len(event.assignments) for event in network.events), default=0)
         return self._continuous(reach) | {
@@ -336,7 +353,7 @@ class _Compiler:
             },
             "newborns": {"slot": self.individuals.slot, "width": width},
             "delays": {
-                "spec": {"all": self.delays, "first_row": first_row, "width": first_row + held},
+                "spec": {"all": self.delays, "width": record},
                 "shapes": self.shapes,
             },
             "events": {"spec": {"all": events, "width": 2 + assigned}},

@@ -50,6 +50,7 @@ class Status(IntEnum):
     TOO_LONG_CASCADE = 20
     TOO_LARGE_RESULT = 21
     OVERDUE = 22
+    BAD_BURST = 23
 
 
 class Formula(Struct):

@@ -4,6 +4,7 @@ import math
 
 from ..native import Scratch, Struct, Table, inline, kernel
 from ..native.kernels import floor
+from .bursts import Burst, draw_size
 from .core import Assignment, Change, Core, Formula, Status, evaluate, fail, is_rate
 
 
@@ -13,6 +14,7 @@ class Changes(Struct):
     """Some count that they change need not be whole."""
     amounts: Table[Formula]
     """In place of the changes' own, if stoichiometry is computed at each firing."""
+    bursts: Table[Burst]
 
 
 class Counts(Struct):
@@ -21,6 +23,15 @@ class Counts(Struct):
     rounded: int
     """A slot that was given a fractional count, or 0."""
     results: Scratch[float]
+    sizes: Scratch[float]
+    """Of the present firing's bursts."""
+
+
+@inline
+def _sum(count: float, amount: float) -> float:
+    """Fractions that add up to a whole number give exactly that."""
+    whole = floor(count + amount + 0.5)
+    return whole if abs(count + amount - whole) < 1e-9 * abs(amount) else count + amount
 
 
 @kernel
@@ -31,9 +42,7 @@ def _try_fractional(core: Core, counts: Counts, changes: Changes, channel: int) 
         amount = evaluate(core, changes.amounts[n]) if len(changes.amounts) else change.amount
         if not abs(amount) < math.inf:
             fail(core, Status.BAD_STOICHIOMETRY, channel, amount)
-        count = core.x[change.slot] + amount
-        nearest = floor(count + 0.5)
-        counts.results[n] = nearest if abs(count - nearest) < 1e-9 * abs(amount) else count
+        counts.results[n] = _sum(core.x[change.slot], amount)
         if not counts.results[n] >= 0.0:
             return False
     return True
@@ -56,6 +65,20 @@ def apply(core: Core, counts: Counts, changes: Changes) -> None:
     for n in range(len(changes.all)):
         slot, amount = changes.all[n].slot, changes.all[n].amount
         core.x[slot] = counts.results[n] if changes.fractional else core.x[slot] + amount
+
+
+@kernel
+def draw_bursts(core: Core, counts: Counts, changes: Changes, channel: int) -> None:
+    counts.sizes.truncate(0)
+    for burst in changes.bursts:
+        counts.sizes.append(draw_size(core, burst, channel))
+
+
+@kernel
+def apply_bursts(core: Core, counts: Counts, changes: Changes) -> None:
+    for n in range(len(changes.bursts)):
+        slot = changes.bursts[n].slot
+        core.x[slot] = _sum(core.x[slot], counts.sizes[n])
 
 
 @inline

@@ -7,13 +7,14 @@ from ..native import Ref, Struct, Table, Vector, kernel
 from ..native.kernels import call
 from . import heap
 from .core import Change, Core, Formula, Status, copy, evaluate, fail, is_rate, set_options
+from .counts import Counts
 from .heap import Heap
 from .individuals.newborns import Newborns
 from .individuals.pools import BIRTH
 from .log import DELAY, Log
 
-# A record. The shape's options follow, and then the rows of the products.
-_DELAY, _START, _MEAN, _LOGGED_AT, OPTIONS = range(5)
+# A record. The shape's options follow, and then the sizes of the bursts.
+_DELAY, _START, _MEAN, _LOGGED_AT, _FIRST_HELD, OPTIONS = range(6)
 _FREE = -1.0
 
 
@@ -23,8 +24,10 @@ class Delay(Struct):
     channel: int
     completion: int
     """The channels that fire at its start and at its end."""
-    held: int
-    """How many numbers the rows of its products have."""
+    holds: bool
+    """Individuals among its products wait for its end."""
+    bursts: int
+    """How many sizes of bursts wait for it."""
     needs: Table[Change]
     """The counts without which its `after` is skipped."""
 
@@ -32,7 +35,6 @@ class Delay(Struct):
 class DelaysSpec(Struct):
     all: Table[Delay]
     width: int
-    first_row: int
 
 
 class Delays(Struct):
@@ -41,20 +43,45 @@ class Delays(Struct):
     queue: Heap
     records: Vector[float]
     free: Vector[int]
+    held: Vector[float]
+    """The rows of the products, each after the offset of the next of its delay, or -1."""
+    free_rows: Vector[int]
 
 
 @kernel
-def _new_record(delays: Delays) -> int:
-    if len(delays.free):
-        record = delays.free[len(delays.free) - 1]
-        delays.free.truncate(len(delays.free) - 1)
-        return record
-    delays.records.resize((delays.queue.size + 1) * delays.spec.width)
-    return delays.queue.size
+def clear(delays: Delays) -> None:
+    heap.clear(delays.queue)
+    delays.free.truncate(0)
+    delays.held.truncate(0)
+    delays.free_rows.truncate(0)
 
 
 @kernel
-def begin(core: Core, delays: Delays, newborns: Newborns, index: int, logged_at: int) -> float:
+def _take(free: Vector[int], otherwise: int) -> int:
+    if len(free):
+        otherwise = free[len(free) - 1]
+        free.truncate(len(free) - 1)
+    return otherwise
+
+
+@kernel
+def _hold(core: Core, delays: Delays, newborns: Newborns) -> int:
+    """Store the rows that were just made. Gives the offset of the first."""
+    held, width, first = delays.held, newborns.width, -1
+    for row in range(len(newborns.rows) - width, -1, -width):
+        at = _take(delays.free_rows, len(held))
+        held.resize(max(len(held), at + 1 + width))
+        held[at], first = first, at
+        copy(held, at + 1, newborns.rows, row, width)
+    if len(held) > (1.0 + width) * core.limits.individuals:
+        fail(core, Status.TOO_MANY_PENDING, 0, 0.0)
+    return first
+
+
+@kernel
+def begin(
+    core: Core, delays: Delays, newborns: Newborns, counts: Counts, index: int, logged_at: int
+) -> float:
     """Put the rest of a firing on its way, with the products just made. Gives the length."""
     delay, shape = delays.spec.all[index], delays.shapes[index]
     set_options(core, shape, delay.options, delay.channel)
@@ -65,28 +92,40 @@ def begin(core: Core, delays: Delays, newborns: Newborns, index: int, logged_at:
         fail(core, Status.TOO_MANY_PENDING, 0, 0.0)
     if core.status:
         return math.nan
-    length, record = mean * call(shape.draw, shape, core.random), _new_record(delays)
+    length, record = (
+        mean * call(shape.draw, shape, core.random),
+        _take(delays.free, delays.queue.size),
+    )
     records, at = delays.records, record * delays.spec.width
+    records.resize(max(len(records), at + delays.spec.width))
     records[at + _DELAY], records[at + _START] = index, core.time
     records[at + _MEAN], records[at + _LOGGED_AT] = mean, logged_at
     if len(delay.options) == 1:
         records[at + OPTIONS] = shape.option
     copy(records, at + OPTIONS, shape.quantiles, 0, len(shape.quantiles))
-    copy(records, at + delays.spec.first_row, newborns.rows, 0, delay.held)
+    copy(records, at + OPTIONS + len(delay.options), counts.sizes, 0, delay.bursts)
+    records[at + _FIRST_HELD] = _hold(core, delays, newborns) if delay.holds else -1
     heap.push(delays.queue, record, core.time + length)
     return length
 
 
 @kernel
-def end_first(core: Core, delays: Delays, newborns: Newborns) -> int:
+def end_first(core: Core, delays: Delays, newborns: Newborns, counts: Counts) -> int:
     """Hand over the products of the one that is due. Gives the channel to fire, or -1."""
     record = delays.queue.owners[0]
     heap.remove(delays.queue, record)
     delays.free.append(record)
     at = record * delays.spec.width
     delay, delays.records[at + _DELAY] = delays.spec.all[int(delays.records[at + _DELAY])], _FREE
-    newborns.rows.resize(delay.held)
-    copy(newborns.rows, 0, delays.records, at + delays.spec.first_row, delay.held)
+    counts.sizes.resize(delay.bursts)
+    copy(counts.sizes, 0, delays.records, at + OPTIONS + len(delay.options), delay.bursts)
+    rows, width, row = newborns.rows, newborns.width, int(delays.records[at + _FIRST_HELD])
+    rows.truncate(0)
+    while row >= 0:
+        rows.resize(len(rows) + width)
+        copy(rows, len(rows) - width, delays.held, row + 1, width)
+        delays.free_rows.append(row)
+        row = int(delays.held[row])
     for need in delay.needs:
         if core.x[need.slot] < need.amount * (1.0 - 1e-9):
             return -1
@@ -116,7 +155,6 @@ def redraw(core: Core, delays: Delays, log: Log) -> None:
 def shift(delays: Delays, newborns: Newborns, by: float) -> None:
     for n in range(delays.queue.size):
         delays.queue.keys[n] += by
-        at = delays.queue.owners[n] * delays.spec.width
-        delays.records[at + _START] += by
-        for row in range(at + delays.spec.first_row, at + delays.spec.width, newborns.width):
-            delays.records[row + BIRTH] += by
+        delays.records[delays.queue.owners[n] * delays.spec.width + _START] += by
+    for row in range(1, len(delays.held), 1 + newborns.width):
+        delays.held[row + BIRTH] += by

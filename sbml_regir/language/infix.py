@@ -12,8 +12,8 @@ WHO = rf"{NAME}(?: ?\[ ?[0-9]{{1,6}} ?\])?"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
 _TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})|(?P<trait>{WHO}\.{NAME})|(?P<function>{NAME}(?= ?\())|(?P<name>{NAME})"
-    r"|(?P<sign>[-+*/^%(),<>=!&|])|(?P<other>\S)"
+    rf"(?P<number>{NUMBER})|(?P<trait>(?:(?i:new)\.)?{WHO}\.{NAME})"
+    rf"|(?P<function>{NAME}(?= ?\())|(?P<name>{NAME})|(?P<sign>[-+*/^%(),<>=!&|])|(?P<other>\S)"
 )
 
 

@@ -9,7 +9,7 @@ from .infix import NAME
 from .names import Names
 from .statements import WITHOUT_IDS, Statement, parse
 
-_QUOTED = re.compile(rf"""("[^"]*"|'[^']*')|\b(?!(?i:new)\.)({NAME})\.{NAME}""")
+_QUOTED = re.compile(rf"""("[^"]*"|'[^']*')|(?<![\w.])(?!(?i:new)\.)({NAME})\.{NAME}""")
 _OF_SPECIES = ("on", "species", "product", "is", "reactants", "products")
 _BUILT_IN = re.compile(
     r"id|age|met|(?i:time|pi|exponentiale|avogadro|true|false|inf|infinity|nan|notanumber)"
@@ -61,6 +61,8 @@ class Naming:
 
         def rewritten(field: str, value: str) -> str:
             def replace(kind: str, token: str) -> str:
+                if sister := re.fullmatch(r"((?i:new)\.)(.+\..+)", token):
+                    return sister[1] + replace(kind, sister[2])
                 word = re.split(r"[ .\[]", token)[0]
                 if kind == "trait" or (kind == "name" and field in _OF_SPECIES):
                     return (self._id(word, ("species",)) or word) + token[len(word) :]

@@ -11,6 +11,7 @@ from . import infix
 from .infix import NAME, NUMBER, WHO
 
 CLOCKS = ("age", "progress", "frozen")
+BURSTS = ("geometric", "shifted_geometric", "poisson", "negative_binomial")
 PAIRINGS = ("product", "sum")
 SHAPE_OPTIONS = tuple(dict.fromkeys(o for d in BY_ANY_NAME.values() for o in d.options))
 _TIMING_OPTIONS = {"wait": ("on", "pairing", "clock", "speed"), "delay": ("mean", "median")}
@@ -20,6 +21,7 @@ FIELDS = {
         for kind, options in _TIMING_OPTIONS.items()
     },
     "after": ("reactants", "products", "which"),
+    "burst": ("distribution", "shape", "on"),
     "weight": ("formula",),
     "prefer": ("formula",),
     "new": ("product", "is", "property", "formula"),
@@ -43,7 +45,8 @@ class Statement:
     @property
     def key(self) -> tuple[str, ...]:
         """An element has at most one statement with each key."""
-        naming = ("product", "property", "name", "species")
+        naming: tuple[str, ...] = ("product", "property", "name", "species")
+        naming += ("on",) * (self.kind == "burst")
         kind = "renew" if self.kind == "keep" else self.kind  # each is the other's opposite
         return kind, *(self.fields[name] for name in naming if name in self.fields)
 
@@ -64,7 +67,9 @@ class Statement:
 
         def replace(kind: str, text: str) -> str:
             if kind in ("name", "function", "trait"):
-                return re.sub(f"^{NAME}", lambda match: rename(match[0]), text)
+                return re.sub(
+                    f"{NAME}(?=[^.]*(?:\\.\\w+)?$)", lambda m: rename(m[0]), text, count=1
+                )
             return text
 
         fields = {
@@ -75,7 +80,7 @@ class Statement:
 
     def __str__(self) -> str:
         fields = dict.fromkeys(FIELDS[self.kind], "") | self.fields
-        if self.kind in _TIMING_OPTIONS:
+        if "distribution" in fields:
             options = [
                 value if name == "quantiles" else f"{name}={value}"
                 for name, value in fields.items()
@@ -123,24 +128,44 @@ def _check_required(kind: str, distribution: Distribution, fields: dict[str, str
         raise ModelError(f"A {distribution.name} delay is scaled by mean=, not median=.")
 
 
-def _timing(kind: str, text: str) -> dict[str, str]:
-    name, listed = _match(rf"({NAME}) ?(?:\((.*)\))?", text, f"{kind} DISTRIBUTION(option=value)")
-    distribution = BY_ANY_NAME[_one_of(name, BY_ANY_NAME, "distribution")]
-    valid = (*distribution.options, *_TIMING_OPTIONS[kind])
-    fields, quantiles = {"distribution": distribution.name}, []
+def _options(
+    kind: str, distribution: str, listed: str, valid: Iterable[str]
+) -> tuple[dict[str, str], list[str]]:
+    """The fields, and the arguments that have no name."""
+    fields, unnamed = {"distribution": distribution}, []
     for argument in infix.arguments(listed) if listed else ():
         if not (named := re.fullmatch(rf"({NAME}) ?=(?!=)(.*)", argument)):
-            quantiles.append(infix.checked(argument))
+            unnamed.append(infix.checked(argument))
             continue
-        option = _one_of(named[1], valid, f"option of {kind} {distribution.name}")
+        option = _one_of(named[1], valid, f"option of {kind} {distribution}")
         value = named[2].strip()
         if option in fields:
             raise ModelError(f"The option '{option}' is given twice.")
         if option == "on":
-            _match(NAME, value, "on=SPECIES, on=reaction or on=both")
+            _match(NAME, value, "on=SPECIES" + ", on=reaction or on=both" * (kind == "wait"))
         elif option in ("clock", "pairing"):
             value = _one_of(value, CLOCKS if option == "clock" else PAIRINGS, option)
         fields[option] = infix.checked(value)
+    return fields, unnamed
+
+
+def _burst(text: str) -> dict[str, str]:
+    name, listed = _match(rf"({NAME}) ?(?:\((.*)\))?", text, "burst DISTRIBUTION(on=PRODUCT)")
+    name = _one_of(name, BURSTS, "distribution of a burst")
+    shaped = name == "negative_binomial"
+    if re.search(r"(?i)(^|,) ?mean ?=", listed) or re.fullmatch(NUMBER, listed):
+        raise ModelError("The mean of a burst is the stoichiometry, as in `=> 3.5 P`.")
+    fields, unnamed = _options("burst", name, listed, ("on", "shape")[: 1 + shaped])
+    if unnamed or (shaped and "shape" not in fields):
+        raise ModelError(f"Its form must be `burst {name}({'shape=F, ' * shaped}on=PRODUCT)`.")
+    return fields
+
+
+def _timing(kind: str, text: str) -> dict[str, str]:
+    name, listed = _match(rf"({NAME}) ?(?:\((.*)\))?", text, f"{kind} DISTRIBUTION(option=value)")
+    distribution = BY_ANY_NAME[_one_of(name, BY_ANY_NAME, "distribution")]
+    valid = (*distribution.options, *_TIMING_OPTIONS[kind])
+    fields, quantiles = _options(kind, distribution.name, listed, valid)
     if distribution.takes_quantiles:
         if len(quantiles) < 2:
             raise ModelError("It needs at least two quantiles, as in empirical(0.5, 1, 3).")
@@ -165,6 +190,8 @@ def _new(text: str) -> dict[str, str]:
 def _fields(kind: str, text: str) -> dict[str, str]:
     if kind in _TIMING_OPTIONS:
         return _timing(kind, text)
+    if kind == "burst":
+        return _burst(text)
     if kind == "new":
         return _new(text)
     if kind == "property":
@@ -227,8 +254,14 @@ def unique(statements: list[Statement], where: str) -> list[Statement]:
 
 
 def merged(old: Iterable[Statement], new: Iterable[Statement]) -> list[Statement]:
-    """New statements take the place of old ones with the same key."""
-    return list({statement.key: statement for statement in (*old, *new)}.values())
+    """New statements take the place of old ones with the same key.
+
+    A burst that names no product stands for that of any.
+    """
+    new = list(new)
+    keys = [statement.key for statement in new if statement.kind == "burst"]
+    kept = (s for s in old if s.kind != "burst" or not keys or ("burst",) not in (s.key, *keys))
+    return list({statement.key: statement for statement in (*kept, *new)}.values())
 
 
 def joined(statements: Iterable[Statement]) -> str:

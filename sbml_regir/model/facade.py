@@ -17,6 +17,7 @@ from ..results.stats import Stats
 from ..running.ensembles import ensembles
 from ..running.start import individual_rows
 from .instance import Instance
+from .replay import replayed
 from .roadrunner import access, differences
 from .roadrunner.names import RoadRunnerNames
 from .roadrunner.simulating import Simulating
@@ -151,6 +152,7 @@ class Model(RoadRunnerNames, Simulating):
         seed: int | None = None,
         method: str = "auto",
         summary: bool = False,
+        until: str | None = None,
         workers: int | None = None,
         executor: Any = None,
         progress: bool | None = None,
@@ -159,14 +161,15 @@ class Model(RoadRunnerNames, Simulating):
 
         Returns an `Ensemble`, or with `summary` a `Summary`. The work goes to `workers` threads,
         one per core by default, or to a `concurrent.futures` executor or Dask client. A progress
-        bar appears after a second, unless `progress` says otherwise.
+        bar appears after a second, unless `progress` says otherwise. A run in which `until` comes
+        to hold keeps its state from then on; see `stop_times`.
         """
         span = start, end, points, selections, steps
         batch = self._instance.batch(
-            *span, runs=runs, times=times, seed=seed, method=method, summary=summary
+            *span, runs=runs, times=times, seed=seed, method=method, summary=summary, until=until
         )
         where = {"workers": workers, "executor": executor, "progress": progress}
-        return ensembles([batch], self._instance.warn_once, **where)[0]
+        return ensembles([batch], self._instance.warn_once, replay, **where)[0]
 
     # What a path leaves behind
 
@@ -233,6 +236,10 @@ class Model(RoadRunnerNames, Simulating):
         return waits.draw(
             self._instance.blueprint.network.names.label(reaction), logged, expected, **options
         )
+
+
+def replay(runs: Ensemble | Summary, index: int, log: bool) -> Model:
+    return Model(replayed(runs, index, log))
 
 
 def instance_of(model: Model) -> Instance:

@@ -6,16 +6,17 @@ from typing import Any
 
 from .._limits import limits
 from ..errors import ModelError
+from ..files import PathLike
 from ..language.outline import Outline
 from ..language.placement import MODEL, Placement
 from ..language.statements import Statement
-from ..results.ensemble import Ensemble, Summary, individuals_of
+from ..results.ensemble import Ensemble, Summary, individuals_of, read_results
 from ..running import preflight
 from ..running.blueprint import Blueprint
 from ..running.run import Run
 from ..running.start import Start
 from ..sbml.source import Source, from_text, read_source
-from .facade import Model
+from .facade import Model, replay
 from .instance import Instance
 from .values import Values
 
@@ -64,3 +65,8 @@ def loada(text: str, scale: float | None = None) -> Model:
     """Load Antimony text, or as in tellurium the path of an Antimony file."""
     is_file = not isinstance(text, str) or "\n" not in text
     return _model((read_source(text) if is_file else from_text(text)).flat(), scale)
+
+
+def load_results(path: PathLike) -> Ensemble | Summary:
+    """Read what `save` wrote."""
+    return read_results(path, replay)

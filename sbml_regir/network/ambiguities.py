@@ -110,6 +110,12 @@ def ambiguities(network: Network) -> Iterator[str]:
                     f"which is missing until the delay ends. If it stays meanwhile, add "
                     f"`keep {name}`. If it is held, add `renew {name}`."
                 )
+            elif name in reaction.bursts:
+                yield (
+                    f"The burst of reaction '{reaction.id}' replaces the '{name}' that goes in, so "
+                    f"there may be none left. If it stays and only the surplus is drawn, add "
+                    f"`keep {name}`. If it is replaced, add `renew {name}`."
+                )
             elif network.species[name].has_individuals and (
                 loss := _loss(reaction, name, timed, network)
             ):

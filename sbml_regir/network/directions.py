@@ -1,6 +1,6 @@
 """One direction of a reaction: which counts change, who takes part, and who comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import Symbol
 
@@ -43,10 +43,16 @@ class Output:
     who: Individual
     identity: Individual | None
     in_place: bool
+    in_burst: bool = False
+    """It stands for all that a burst makes."""
 
 
 class Direction:
     def __init__(self, network: Network, reaction: Reaction) -> None:
+        self.burst_means = {name: reaction.burst_mean(name) for name in reaction.bursts}
+        if reaction.bursts:  # all else follows from the products that are certain
+            certain = {name: reaction.kept_in_burst(name) for name in reaction.bursts}
+            reaction = replace(reaction, products=reaction.products | certain)
         self.network, self.reaction = network, reaction
         self.changes = net_changes(network, reaction.reactants, reaction.products)
         self.late_changes: Stoichiometry = {}
@@ -68,7 +74,8 @@ class Direction:
         """Those at a firing, and those after its delay."""
         delay = self.reaction.delay
         late = net_changes(self.network, *delay.late) if delay and delay.late else self.late_changes
-        return [*self.changes.items(), *late.items()]
+        drawn = net_changes(self.network, {}, dict.fromkeys(self.burst_means, 1.0))
+        return [*self.changes.items(), *late.items(), *drawn.items()]
 
     def _is_catalyst(self, name: str) -> bool:
         same = self.reaction.reactants.get(name) == self.reaction.products.get(name)
@@ -130,6 +137,12 @@ class Direction:
                         f"Reaction '{reaction.id}' has a delay, which does not hold its catalyst "
                         f"'{who[0]}', so that must stay the same individual."
                     )
+        for name in (name for name in reaction.bursts if species[name].has_individuals):
+            if species[name].conversion is not None:
+                raise ModelError(
+                    f"'{name}' has a conversion factor, and so cannot have individuals."
+                )
+            self.outputs.append(Output((name, int(reaction.products[name])), None, False, True))
         self.stays = {*kept, *(out.identity for out in self.outputs if out.in_place)}
         self._reactants = [who for who in inputs if who[0] in reaction.reactants]
         wanted = [*reaction.involved, *(who for who in inputs if who not in self.stays)]
@@ -147,22 +160,24 @@ class Direction:
         """The fewest reactants of a species with individuals that it can fire with."""
         reaction, taken = self.reaction, self.reaction.reactants[name]
         needed = [*reaction.involved, *reaction.identities.values()]
-        needed += [(who[0], who[1] + self._excess(who[0])) for who in reaction.identities]
+        products = [*reaction.identities, *(who for who, _ in reaction.sisters)]
+        needed += [who for who in map(self._last_needed, products) if who[1] < taken]
         least = [copy + 1 for species, copy in needed if species == name]
         return min(max([-self.changes.get(name, 0.0), *least]), taken)
 
     def _excess(self, name: str) -> int:
         """How many more individuals of a species go in than come out."""
-        if self._is_catalyst(name):
+        if self._is_catalyst(name) or not self.network.species[name].has_individuals:
             return 0
         return int(self.reaction.reactants.get(name, 0) - self.reaction.products.get(name, 0))
 
+    def _last_needed(self, product: Individual) -> Individual:
+        (name, copy), excess = product, self._excess(product[0])
+        return name, copy + (max(excess, 0) if name in self.reaction.kept else excess)
+
     def condition(self, who: Individual) -> Individual | None:
         """The reactant without which this copy of a product does not come out, if it may lack."""
-        name, copy = who
-        excess = self._excess(name)
-        last = name, copy + (max(excess, 0) if name in self.reaction.kept else excess)
-        return last if last in self.optional else None
+        return last if (last := self._last_needed(who)) in self.optional else None
 
     def sources(self, output: Output) -> dict[str, list[Individual]]:
         """For each property that no statement sets: who can pass it on, in order."""

@@ -6,11 +6,12 @@ amount × scale, unless a rate rule drives it. Assignment rules and functions ar
 
 import functools
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..distributions import DISTRIBUTIONS, Distribution
 from ..errors import UnknownName, listing, suggest
 from ..language.names import Names
-from .formula import Expr, as_expr
+from .formula import TIME, Expr, Trait, as_expr
 
 Stoichiometry = dict[str, float | Expr]
 Individual = tuple[str, int]
@@ -46,6 +47,12 @@ class Delay:
     """The user has said that those reactants need not be the ones that the firing made."""
 
 
+@dataclass(frozen=True)
+class Burst:
+    distribution: str
+    shape: Expr | None = None
+
+
 @dataclass
 class Reaction:
     id: str
@@ -64,13 +71,24 @@ class Reaction:
     identities: dict[Individual, Individual] = field(default_factory=dict)
     """For a product, the reactant that it is."""
     assignments: dict[Individual, dict[str, Expr]] = field(default_factory=dict)
+    sisters: list[tuple[Individual, str]] = field(default_factory=list)
+    """The properties of products that other assignments read."""
+    bursts: dict[str, Burst] = field(default_factory=dict)
+    """By product."""
     kept: set[str] = field(default_factory=set)
     renewed: set[str] = field(default_factory=set)
+
+    def kept_in_burst(self, name: str) -> float | Expr:
+        return self.reactants[name] if name in self.kept else 0.0
+
+    def burst_mean(self, name: str) -> Expr:
+        return as_expr(self.products[name]) - as_expr(self.kept_in_burst(name))
 
     def formulas(self) -> list[Expr]:
         found = [self.law, self.reverse_law, self.weight, self.prefer]
         found += [*self.reactants.values(), *self.products.values()]
         found += [value for values in self.assignments.values() for value in values.values()]
+        found += [burst.shape for burst in self.bursts.values()]
         if self.wait:
             found += [self.wait.speed, *self.wait.waiting.values]
         if self.delay:
@@ -89,6 +107,19 @@ class Species:
     properties: dict[str, Expr] = field(default_factory=dict)
     age: Expr | None = None
     stationary: bool = False
+
+    def trait(self, copy: int, name: str, role: str | None = None) -> Expr:
+        """A property, `id` or `age` of one copy. `role` stands in for the species' id."""
+        who = self.id if role is None else role, copy
+        if name == "age":
+            return TIME - Trait(*who, "#birth").symbol
+        if name != "id" and name not in self.properties:
+            hint = suggest(name, (*self.properties, "id", "age"))
+            raise UnknownName(
+                f"'{self.id}' has no property '{name}'. {hint} To declare it, annotate "
+                f"'{self.id}' with `property {name} = ...`."
+            )
+        return Trait(*who, "#id" if name == "id" else name).symbol
 
 
 @dataclass(frozen=True)
@@ -126,6 +157,7 @@ def _about_option(reaction: Reaction, option: str) -> str:
     wait, delay = reaction.wait, reaction.delay
     stated = [timing.waiting.option for timing in (wait, delay) if timing]
     stated += ["speed"] * bool(wait and wait.speed != 1)
+    stated += ["shape" for burst in reaction.bursts.values() if burst.shape is not None]
     if delay:
         stated.append("median" if delay.waiting.distribution.by_median else "mean")
     if option in stated:
@@ -158,6 +190,10 @@ class Network:
     parameters: list[str]
     compartments: list[str]
     warnings: list[str] = field(default_factory=list)
+    symbols: dict[str, Expr] = field(default_factory=dict)
+    """What each id means in a formula."""
+    functions: dict[str, Any] = field(default_factory=dict)
+    """The model's own, as `sbml.translation` reads them."""
     locked: dict[str, str] = field(default_factory=dict)
     """For each constant that cannot be set, the reason."""
     names: Names = field(default_factory=Names, compare=False)

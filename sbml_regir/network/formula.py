@@ -190,3 +190,8 @@ def traits(*roots: Expr) -> list[Trait]:
 def newborn(name: str) -> Expr:
     """A property, or `#id`, of the individual that is being made."""
     return Symbol(f"+{name}")
+
+
+def sister(who: tuple[str, int], name: str) -> Expr:
+    """A property that an earlier `new` of this firing has set."""
+    return newborn(f"{who[0]}.{who[1]}.{name}")

@@ -90,7 +90,7 @@ def is_time(name: str) -> bool:
 
 def is_statistic(name: str) -> bool:
     """Whether it is taken over individuals, and so has no value while there are none."""
-    return bool(re.fullmatch(r"(mean|std|min|max|sum)\(.+\.\w+\s*\)", name))
+    return bool(re.fullmatch(r"(mean|std|min|max|sum)\(.+\.[A-Za-z_].*\)", name))
 
 
 def column_index(columns: Sequence[str], wanted: str, names: Names) -> int:

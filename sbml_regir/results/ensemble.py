@@ -3,7 +3,9 @@
 import functools
 import importlib.metadata
 import numbers
+import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,12 +18,16 @@ from . import plots, storage
 from .arrays import NamedArray, as_frame, column_index, is_statistic, is_time, named_array
 from .moments import Moments
 
+Replay = Callable[[Any, int, bool], Any]
+"""Gives the model at the end of one run. It comes from `model`, which lies above results."""
+
 
 @functools.cache
 def _installed_versions() -> dict[str, str]:
-    names = ("sbml-regir", "numba", "llvmlite", "numpy", "sympy", "python-libsbml")
+    names = ("numba", "llvmlite", "numpy", "sympy", "python-libsbml")
     found = {name: [*importlib.metadata.distributions(name=name)] for name in names}
-    return {name: installed[0].version for name, installed in found.items() if installed}
+    own = sys.modules[__name__.partition(".")[0]].__version__  # metadata may be of an older install
+    return {"sbml-regir": own} | {name: each[0].version for name, each in found.items() if each}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -37,6 +43,10 @@ class _Runs:
     """The annotated model."""
     settings: dict[str, float]
     """The values that were set on the model."""
+    until: str | None = None
+    """The condition at which each run stopped."""
+    _stop_times: np.ndarray | None = None
+    _replay: Replay
     _individuals: dict[str, np.ndarray]
     _versions: dict[str, str] = field(default_factory=dict)
 
@@ -50,6 +60,17 @@ class _Runs:
     def versions(self) -> dict[str, str]:
         """Of the packages that computed it."""
         return dict(self._versions or _installed_versions())
+
+    @property
+    def stop_times(self) -> np.ndarray:
+        """When `until` first held in each run; NaN where it never did."""
+        return np.full(self.runs, np.nan) if self._stop_times is None else self._stop_times
+
+    def replay(self, index: int, *, log: bool = False) -> Any:
+        """A `Model` at the end of one run, with its individuals, and with `log` its firings."""
+        if not (isinstance(index, numbers.Integral) and -self.runs <= int(index) < self.runs):
+            raise ModelError(f"There is no run {index!r}: they count from 0 to {self.runs - 1}.")
+        return self._replay(self, int(index) % self.runs, bool(log))
 
     def _moments(self) -> Moments:
         raise NotImplementedError
@@ -85,6 +106,8 @@ class _Runs:
         keys = ("colnames", "runs", "seed", "method", "sbml", "settings", "versions")
         about = {"kind": type(self).__name__.lower()} | {key: getattr(self, key) for key in keys}
         tables = {f"individuals.{name}": rows for name, rows in self._individuals.items()}
+        if self.until is not None:
+            about["until"], tables["stop_times"] = self.until, self.stop_times
         storage.write(path, about, {"time": self.time, **self._arrays(), **tables})
 
 
@@ -102,8 +125,12 @@ class Ensemble(_Runs):
         return self.runs
 
     def run(self, index: int) -> NamedArray:
-        """One run, as `simulate` would return it."""
-        return named_array(self.values[index].copy(), self.colnames)
+        """One run, as `simulate` would return it: if it stopped, up to a row at that time."""
+        rows = self.values[index].copy()
+        if not np.isnan(stop := self.stop_times[index]):
+            rows = rows[: np.searchsorted(self.time, stop) + 1]
+            rows[-1, [is_time(name) for name in self.colnames]] = stop
+        return named_array(rows, self.colnames)
 
     def quantile(self, q: float) -> NamedArray:
         if not (isinstance(q, numbers.Real) and 0 <= float(q) <= 1):
@@ -160,7 +187,12 @@ def table_of(runs: _Runs, summarised: bool = False) -> list[tuple[str, np.ndarra
     if isinstance(runs, Ensemble) and not summarised:
         index = [("run", np.repeat(np.arange(runs.runs), len(runs.time)))]
         index.append(("time", np.tile(runs.time, runs.runs)))
-        return index + [(name, runs[name].ravel()) for name in shown]
+        stops = (
+            []
+            if runs.until is None
+            else [("stop_time", np.repeat(runs.stop_times, len(runs.time)))]
+        )
+        return index + [(name, runs[name].ravel()) for name in shown] + stops
     columns, means, deviations = [("time", runs.time)], np.array(runs.mean()), np.array(runs.std())
     for name, n in zip(shown, map(runs.colnames.index, shown), strict=True):
         columns += [(f"{name} mean", means[:, n]), (f"{name} std", deviations[:, n])]
@@ -172,7 +204,11 @@ def individuals_of(runs: _Runs) -> dict[str, np.ndarray]:
     return dict(runs._individuals)
 
 
-def load_results(path: PathLike) -> Ensemble | Summary:
+def is_of_this_version(runs: _Runs) -> bool:
+    return runs.versions == _installed_versions()
+
+
+def read_results(path: PathLike, replay: Replay) -> Ensemble | Summary:
     """Read what `save` wrote."""
     about, arrays = storage.read(path)
     try:
@@ -180,6 +216,9 @@ def load_results(path: PathLike) -> Ensemble | Summary:
         common = {key: about[key] for key in keys} | {"time": arrays["time"]}
         tables = {k.partition(".")[2]: v for k, v in arrays.items() if k.startswith("individuals.")}
         common |= {"_individuals": tables, "_versions": about["versions"]}
+        common["_replay"] = replay
+        if "until" in about:
+            common |= {"until": about["until"], "_stop_times": arrays["stop_times"]}
         if about["kind"] == "ensemble":
             return Ensemble(**common, values=arrays["values"])
         return Summary(**common, _kept=Moments(arrays["count"], arrays["mean"], arrays["squares"]))

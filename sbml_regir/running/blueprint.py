@@ -3,12 +3,13 @@
 import copy
 import functools
 import math
+import re
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from .._limits import Limits, applied, limits
-from ..compiler.columns import Columns, compile_columns, compile_values
+from ..compiler.columns import Columns, Condition, Statistic, compile_columns, compile_condition
 from ..compiler.lanes import LaneCode, compile_lanes
 from ..compiler.program import Program, compile_network
 from ..engine.clocks.carriers import AGE
@@ -18,6 +19,8 @@ from ..errors import ModelError, suggest
 from ..language.outline import Outline
 from ..language.placement import Annotations, Placement
 from ..network.elements import Network
+from ..network.formula import TIME
+from ..sbml import queries
 from ..sbml.reader import read_network
 
 METHODS = {"auto": AUTO, "regir": REGIR, "queue": QUEUE}
@@ -56,7 +59,7 @@ class Blueprint:
 
     def _hold(self, text: str, loaded_under: Limits) -> None:
         self.text, self._limits, self._lock = text, loaded_under, threading.Lock()
-        self._columns: dict[tuple[Any, ...], Columns] = {}
+        self._queries: dict[tuple[Any, ...], Any] = {}
 
     def _compiled(self) -> _Compiled:
         with self._lock, applied(self._limits):
@@ -96,19 +99,37 @@ class Blueprint:
         }
         return Blueprint(Outline(self.placement().written(changed)))
 
-    def _cached(self, compile_: Any, items: Sequence[Any]) -> Columns:
-        key = compile_, *items
-        if (columns := self._columns.get(key)) is None:
-            if len(self._columns) > _KEPT_SELECTIONS:
-                self._columns.clear()
-            columns = self._columns[key] = compile_(self.program, items)
-        return columns
+    def _cached(self, key: tuple[Any, ...], compile_: Callable[[], Any]) -> Any:
+        if (found := self._queries.get(key)) is None:
+            if len(self._queries) > _KEPT_SELECTIONS:
+                self._queries.clear()
+            found = self._queries[key] = compile_()
+        return found
+
+    def _column(self, given: str) -> Any:
+        network, name = self.network, self.network.selection(given)
+        if name in network.readable or name.lower() == "time":
+            return network.readable.get(name, TIME)
+        if statistic := re.fullmatch(r"(\w+)\((.*[\w\]'\"]\.[A-Za-z_].*)\)", name):
+            return Statistic(statistic[1], *queries.of_individuals(network, statistic[2]))
+        raise network.unknown(name)
 
     def columns(self, selections: Sequence[str]) -> Columns:
-        return self._cached(compile_columns, [*map(self.network.selection, selections)])
+        items = map(self._column, selections)
+        return self._cached(
+            ("columns", *selections), lambda: compile_columns(self.program, [*items])
+        )
 
     def values(self, formulas: Sequence[Any]) -> Columns:
-        return self._cached(compile_values, formulas)
+        return self._cached(("values", *formulas), lambda: compile_columns(self.program, formulas))
+
+    def condition(self, until: str | None) -> Condition | None:
+        if until is None:
+            return None
+        return self._cached(
+            ("until", repr(until)),
+            lambda: compile_condition(self.program, queries.condition(self.network, until)),
+        )
 
     def method_code(self, method: str) -> int:
         """The engine's number for a method, if it can simulate every reaction exactly."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..results.ensemble import Ensemble, Summary
+from ..results.ensemble import Ensemble, Replay, Summary
 from ..results.moments import Moments
 from .arguments import seed_or_new, time_grid, whole
 from .batch import Batch, simulate_batches
@@ -27,11 +27,14 @@ def planned(
     seed: int | None = None,
     method: str = "auto",
     summary: bool = False,
+    until: str | None = None,
 ) -> Batch:
     """The batch for those arguments of `Model.ensemble` that say what to simulate."""
     names = default_selections if selections is None else blueprint.selections(selections)
     grid, runs = time_grid(start, end, points, steps, times), whole(runs, "runs", 1)
-    return Batch(blueprint, origin, grid, names, seed_or_new(seed), method, runs, bool(summary))
+    blueprint.condition(until)
+    seed = seed_or_new(seed)
+    return Batch(blueprint, origin, grid, names, seed, method, runs, bool(summary), until)
 
 
 def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -43,6 +46,7 @@ def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
 def ensembles(
     batches: Sequence[Batch],
     warn: Callable[[list[str]], object],
+    replay: Replay,
     *,
     workers: int | None = None,
     executor: Any = None,
@@ -51,7 +55,7 @@ def ensembles(
     """The result of each batch. All are simulated side by side."""
     found: list[Ensemble | Summary] = []
     outcomes = simulate_batches(batches, workers, executor, progress)
-    for batch, (result, surprises) in zip(batches, outcomes, strict=True):
+    for batch, (result, surprises, stop_times) in zip(batches, outcomes, strict=True):
         warn(surprises)
         about: dict[str, Any] = {
             "time": batch.grid.copy(),
@@ -61,6 +65,9 @@ def ensembles(
             "method": batch.method,
             "sbml": batch.blueprint.text,
             "settings": batch.start.values,
+            "until": batch.until,
+            "_stop_times": stop_times,
+            "_replay": replay,
             "_individuals": batch.start.individuals,
         }
         if isinstance(result, Moments):

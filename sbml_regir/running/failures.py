@@ -10,6 +10,10 @@ from ..engine.loop.state import State
 from ..errors import SimulationError
 from ..network.elements import Waiting
 
+BURST_NEEDS = (
+    "Its mean, the stoichiometry, must be finite and at least 0, or 1 for shifted_geometric; and "
+    "a shape must be above 0."
+)
 _OF_REACTION = {
     Status.BAD_RATE: "the rate of reaction '{name}' is {value}. Check its kinetic law for a "
     "division by zero, a root or logarithm of a negative number, or an overflow.",
@@ -21,7 +25,9 @@ _OF_REACTION = {
     "negative for all participants; max(0, ...) cuts it off.",
     Status.BAD_DELAY: "the delay of reaction '{name}' is {value}. It must be finite and not "
     "negative.",
-    Status.BAD_STOICHIOMETRY: "a stoichiometry of reaction '{name}' is {value}. It must be finite.",
+    Status.BAD_STOICHIOMETRY: "a stoichiometry of reaction '{name}' is {value}. It must be finite, "
+    "and not negative if a delay holds it.",
+    Status.BAD_BURST: "the burst of reaction '{name}' cannot be drawn. " + BURST_NEEDS,
     Status.NO_BOUND: "the rate or weight of reaction '{name}' has no finite upper bound, which "
     "exact sampling needs. Check it for a division by zero, or cap it with min(..., LARGEST).",
     Status.ABOVE_BOUND: "the rate of reaction '{name}' was found above its bound, so the run "

@@ -16,6 +16,7 @@ class Outcome(NamedTuple):
     """All values, or their moments."""
     surprises: list[str]
     """What to warn of."""
+    stop_times: np.ndarray | None
 
 
 class Ledger:
@@ -34,6 +35,7 @@ class Ledger:
         self._results = [
             b.new_tree() if b.summary else np.empty((b.runs, *b.shape)) for b in batches
         ]
+        self._stops = [None if b.until is None else np.empty(b.runs) for b in batches]
         self._surprises: list[set[str]] = [set() for _ in batches]
         self._failures: dict[int, Part] = {}
 
@@ -79,6 +81,10 @@ class Ledger:
         else:
             assert isinstance(part.result, np.ndarray)
             whole[piece.first : piece.end] = part.result
+        if (stops := self._stops[piece.batch]) is not None and part.stop_times is not None:
+            stops[piece.first : piece.end] = np.where(
+                part.stop_times < np.inf, part.stop_times, np.nan
+            )
         self._surprises[piece.batch].update(part.surprises)
         self._count(piece.runs)
 
@@ -89,4 +95,4 @@ class Ledger:
             return failure.result
         whole = self._results[batch]
         result = whole.total() if isinstance(whole, MomentTree) else whole
-        return Outcome(result, sorted(self._surprises[batch]))
+        return Outcome(result, sorted(self._surprises[batch]), self._stops[batch])

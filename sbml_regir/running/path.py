@@ -1,5 +1,6 @@
 """One simulated path, which can be continued, changed on the way, and inspected."""
 
+import copy
 import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -35,6 +36,7 @@ class Recording(NamedTuple):
     every_firing: bool
     most_rows: int = 0
     """If above 0, the path stops at this row."""
+    until: str | None = None
 
 
 class Path:
@@ -42,16 +44,19 @@ class Path:
         self._run = Run(blueprint, limits)
         self.restart(start, seed)
 
-    def restart(self, start: Start, seed: int) -> None:
-        """Become a new path, which only shows its initial values until it is advanced."""
-        self._start, self.seed = start, seed
+    def restart(self, start: Start, seed: int, stream: int = 0) -> None:
+        """Become a new path, which only shows its initial values until it is advanced.
+
+        It uses the random numbers that run number `stream` of an ensemble does.
+        """
+        self._start, self.seed, self._stream = start, seed, stream
         self.begun = self._broken = self._prepared = False
         self._log_start = 0.0
 
     @property
     def run(self) -> Run:
         if not self._prepared:
-            self._run.rewind(self.seed)
+            self._run.rewind(self.seed, self._stream)
             self._run.prepare(self._start)
             self._prepared = True
         return self._run
@@ -80,7 +85,7 @@ class Path:
         """The run; before the start, one that shows what the start will be."""
         if self.begun:
             return self.run
-        run = Path(self.run.blueprint, self._start, self.seed).run
+        run = copy.deepcopy(self).run
         run.begin(0.0)
         return run
 
@@ -109,12 +114,17 @@ class Path:
         """Go on with another seed. Each change gets a stream of its own, so none is replayed."""
         if seed != self.seed:
             self.seed = self.run.state.origin.seed = seed
-            self.run.state.origin.run -= 1
+            self.run.state.origin.run = min(self.run.state.origin.run, 0) - 1
             self.run.call(entries.reseed)
 
     @property
     def time(self) -> float:
         return self.run.state.core.time
+
+    @property
+    def has_stopped(self) -> bool:
+        """Whether the last call ended because its `until` held."""
+        return self.begun and self.run.state.until.time < np.inf
 
     @property
     def firings(self) -> int:
@@ -142,10 +152,10 @@ class Path:
         """Go on through the grid, and call `between` at each pause."""
         self._check_whole()
         run, state = self.run, self.run.state
-        selections, method, log, every_firing, most_rows = recording
+        selections, method, log, every_firing, most_rows, until = recording
         stays = method is None and self.begun
         code = state.clocks.method if stays else run.blueprint.method_code(method or "auto")
-        columns = run.blueprint.columns(selections)
+        columns, condition = run.blueprint.columns(selections), run.blueprint.condition(until)
         limits.check("result_values", len(grid) * len(selections), "The size of the result")
         run.apply_limits()
         self._broken, changes_method = True, self.begun and code != state.clocks.method
@@ -164,7 +174,7 @@ class Path:
         if log and not state.log.on:
             state.log.on, self._log_start = True, state.core.time
             run.call(entries.log_living)
-        run.aim(grid, columns)
+        run.aim(grid, columns, condition)
         state.output.every_firing = every_firing
         if most_rows:
             rows = self._up_to_row(most_rows, between).copy()

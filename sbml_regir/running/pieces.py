@@ -28,6 +28,7 @@ class Batch:
     method: str
     runs: int
     summary: bool
+    until: str | None = None
     limits: Limits = field(default_factory=lambda: copy.copy(limits))
 
     @property
@@ -76,3 +77,4 @@ class Part:
     surprises: list[str]
     seconds: float
     """Spent in the runs themselves."""
+    stop_times: np.ndarray | None = None

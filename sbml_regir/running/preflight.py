@@ -7,7 +7,7 @@ import numpy as np
 from ..distributions import prepared
 from ..errors import ModelError, listing
 from ..network import formula
-from .failures import bad_option
+from .failures import BURST_NEEDS, bad_option
 from .run import Run
 
 _ENOUGH, _TOO_MANY = 100.0, 1e7
@@ -76,6 +76,15 @@ def check(run: Run) -> None:
         if prepared(waiting.distribution, waiting.option, own) is None:
             raise ModelError(f"T{bad_option(name, waiting, own[0])[1:]}")
     for reaction in network.reactions:
+        for name, burst in reaction.bursts.items():
+            given = [reaction.burst_mean(name), formula.ONE if burst.shape is None else burst.shape]
+            if not any(map(run.program.slots.varies, given)):
+                mean, shape = run.observe(run.blueprint.values(given))
+                least = burst.distribution == "shifted_geometric"
+                if not (least <= mean < math.inf and 0 < shape < math.inf):
+                    raise ModelError(
+                        f"The burst of '{name}' in '{reaction.id}' cannot be drawn. {BURST_NEEDS}"
+                    )
         constants = {"weight": reaction.weight, "prefer": reaction.prefer}
         constants["speed"] = reaction.wait and reaction.wait.speed
         constants["delay"] = reaction.delay and reaction.delay.mean

@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._limits import Limits
-from ..compiler.columns import Columns
+from ..compiler.columns import Columns, Condition
+from ..engine.continuous.windows import Switch
 from ..engine.core import Limits as EngineLimits
 from ..engine.core import Status
 from ..engine.loop import entries
@@ -40,6 +41,7 @@ class Run:
         self.blueprint, self.program, self.limits = blueprint, blueprint.program, limits
         self.state = State() if memory is None else memory
         clone(self.state, like or self.program.template)
+        self.state.until.condition = Switch()  # its code may not live as long as this
         weakref.finalize(self, release, self.state).atexit = False
         self._steps = 1 << 14
         self.apply_limits()
@@ -50,10 +52,11 @@ class Run:
         values = limits.firings, individuals, limits.cascade, limits.result_values
         self.state.core.limits = EngineLimits(*(int(min(value, 2.0**60)) for value in values))
 
-    def rewind(self, seed: int) -> None:
+    def rewind(self, seed: int, stream: int) -> None:
         """Forget what earlier runs have counted and logged."""
         state = self.state
-        state.origin.seed, state.origin.run, state.counts.rounded, state.log.on = seed, 0, 0, False
+        state.origin.seed, state.origin.run = seed, stream
+        state.counts.rounded, state.log.on = 0, False
         state.firings.view()[:] = 0
         state.log.firings.clear()
         state.log.moves.clear()
@@ -119,9 +122,11 @@ class Run:
         self.state.core.x[self._slot(name)] = value * self._factors([name])[0]
         self.call(entries.absorb)
 
-    def aim(self, grid: np.ndarray, columns: Columns) -> None:
-        """Say which rows to record. The caller keeps both arguments alive."""
-        state = self.state
+    def aim(self, grid: np.ndarray, columns: Columns, until: Condition | None) -> None:
+        """Say which rows to record, and when to stop. The caller keeps the first two alive."""
+        state, self._until = self.state, until
+        state.until.condition, state.until.time = until.switch if until else Switch(), math.inf
+        state.until.times.resize(0)
         state.output.grid.data, state.output.grid.size, state.output.columns = (
             grid.ctypes.data,
             len(grid),

@@ -33,9 +33,10 @@ class Simulator:
         self.batch, self.between = batch, between
         with applied(batch.limits):
             self._columns = batch.blueprint.columns(batch.selections)
+            self._until = batch.blueprint.condition(batch.until)
             self._run = self._new_run()
         self._lanes: LaneRunner | None = None
-        self._may_use_lanes = is_eligible(batch.blueprint.program)
+        self._may_use_lanes = not self._until and is_eligible(batch.blueprint.program)
 
     def _new_run(self, memory: State | None = None) -> Run:
         batch = self.batch
@@ -61,7 +62,7 @@ class Simulator:
                 share[-1],
                 False,
             )
-            run.aim(batch.grid, self._columns)
+            run.aim(batch.grid, self._columns, self._until)
         if lanes:
             lanes.advance(self.between)
         rows = []
@@ -103,7 +104,7 @@ class Simulator:
         After a failure this simulator is of no more use.
         """
         batch, began, at, spent = self.batch, time.perf_counter(), piece.first, 0.0
-        tree, blocks = batch.new_tree(), []
+        tree, blocks, stops = batch.new_tree(), [], []
         while at < piece.end:
             self.between()
             end = min(at + self._block_size(at - piece.first, spent, seconds), piece.end)
@@ -111,6 +112,7 @@ class Simulator:
                 block = self._block(range(at, end))
             except SimulationError as error:
                 return Part(piece, error, [], spent)
+            stops.append(self._run.state.until.times.view().copy())
             if batch.summary:
                 tree.add(at, block)
             else:
@@ -120,7 +122,8 @@ class Simulator:
             if spent >= seconds or values <= 0:
                 break
         result = tree if not blocks else blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-        return Part(piece.before(at), result, self._surprises(), spent)
+        stop_times = np.concatenate(stops) if self._until and stops else None
+        return Part(piece.before(at), result, self._surprises(), spent, stop_times)
 
 
 def simulate_for(

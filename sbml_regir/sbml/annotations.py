@@ -1,6 +1,8 @@
 """What the statements on reactions and species mean for the network."""
 
 import contextlib
+import itertools
+import re
 from collections.abc import Callable, Iterator
 
 from ..distributions import DISTRIBUTIONS
@@ -10,6 +12,7 @@ from ..language.placement import Annotations
 from ..language.statements import Statement, shortened, stoichiometry
 from ..network import formula
 from ..network.elements import (
+    Burst,
     Delay,
     Individual,
     Network,
@@ -19,23 +22,9 @@ from ..network.elements import (
     Wait,
     Waiting,
 )
-from ..network.formula import MET, ONE, TIME, Expr, Trait, newborn
+from ..network.formula import MET, ONE, Expr, newborn
 from .mathml import constant_named, from_infix
 from .scope import Scope, inside, local_parameters
-
-_CARRIER = "", 0
-
-
-def _trait(species: Species, who: Individual, name: str) -> Expr:
-    if name == "age":
-        return TIME - Trait(*who, "#birth").symbol
-    if name != "id" and name not in species.properties:
-        hint = suggest(name, (*species.properties, "id", "age"))
-        raise ModelError(
-            f"'{species.id}' has no property '{name}'. {hint} To declare it, annotate "
-            f"'{species.id}' with `property {name} = ...`."
-        )
-    return Trait(*who, "#id" if name == "id" else name).symbol
 
 
 class _OnElement:
@@ -71,7 +60,7 @@ class _OnElement:
 
         def resolve(name: str) -> Expr:
             if "." in name:
-                return (trait or self.trait)(*name.split("."))
+                return (trait or self.trait)(*name.rsplit(".", 1))
             if name in self.own_ids or name in self.scope.elements:
                 if name in built_in:
                     self.network.warnings.append(
@@ -118,6 +107,7 @@ class _OnReaction(_OnElement):
         self.own_ids = set(local_parameters(scope.reactions[reaction.id]))
         self.resolve_id = scope.in_reaction(reaction.id)
         self.inputs = dict.fromkeys(reaction.modifiers, 1.0) | reaction.reactants
+        self.statements: list[Statement] = []
         self.mentioned: dict[Individual, None] = {}
 
     def _copies(self, text: str, side: dict[str, float | Expr], role: str) -> list[Individual]:
@@ -134,13 +124,15 @@ class _OnReaction(_OnElement):
         return [(name, n) for n in range(int(count)) if copy in (None, n)]
 
     def trait(self, who: str, name: str) -> Expr:
+        if "." in who:
+            raise ModelError(f"Only a later `new` can read '{who}.{name}'.")
         first, *others = self._copies(who, self.inputs, "reactant or modifier")
         if others:
             raise ModelError(
                 f"'{who}.{name}' is ambiguous. Write {who}[1].{name} or {who}[2].{name}."
             )
         self.mentioned[first] = None
-        return _trait(self.network.species[first[0]], first, name)
+        return self.network.species[first[0]].trait(first[1], name)
 
     def _reactants(self) -> list[Individual]:
         """The first few copies of each reactant."""
@@ -206,10 +198,10 @@ class _OnReaction(_OnElement):
                 )
             if copy is not None and len(carriers) == 2:
                 raise ModelError(f"Each '{species}' has its own clock. Write {species}.{name}.")
-            return _trait(holders[0], _CARRIER, name)
+            return holders[0].trait(0, name, role="")
 
         def translate(text: str) -> Expr:
-            own = {name: _trait(holders[0], _CARRIER, name) for name in shared}
+            own = {name: holders[0].trait(0, name, role="") for name in shared}
             return self.formula(text, own, False, own_trait)
 
         self.reaction.wait = Wait(
@@ -275,7 +267,9 @@ class _OnReaction(_OnElement):
 
     def _is_kept(self, who: Individual) -> bool:
         reaction, (name, copy) = self.reaction, who
-        sides = (reaction.reactants, reaction.products)
+        sides = [reaction.reactants, reaction.products]
+        if name in reaction.bursts:
+            sides = sides[:1]
         return name in reaction.kept and all(
             not isinstance(side[name], float) or copy < side[name] for side in sides
         )
@@ -301,30 +295,104 @@ class _OnReaction(_OnElement):
         else:
             reaction.identities[product] = source
 
-    def new(self, fields: dict[str, str]) -> None:
+    def burst(self, fields: dict[str, str]) -> None:
         reaction, species = self.reaction, self.network.species
-        copies = self._copies(fields["product"], reaction.products, "product")
-        made = species[copies[0][0]]
+        gaining = [
+            name for name in reaction.products if not species[name].fixed and self._gains(name)
+        ]
+        if "on" not in fields and len(gaining) > 1:
+            raise ModelError(f"Say which product comes in bursts: on= one of {listing(gaining)}.")
+        name = fields.get("on") or next(iter(gaining), "")
+        if name not in gaining:
+            what = f"gains no '{name}'" if name else "makes nothing that could come in bursts"
+            raise ModelError(f"The reaction {what}. {suggest(name, gaining) if gaining else ''}")
+        if name in reaction.bursts:
+            raise ModelError(f"'{name}' has two bursts. Keep one.")
+        if reaction.reverse_law is not None:
+            raise ModelError("A burst cannot run backwards. Write the two directions apart.")
+        shape = self.formula(fields["shape"], {"met": MET}, False) if "shape" in fields else None
+        reaction.bursts[name] = Burst(fields["distribution"], shape)
+
+    def _gains(self, name: str) -> bool:
+        taken, given = self.reaction.reactants.get(name), self.reaction.products[name]
+        if isinstance(taken, float) and isinstance(given, float):
+            return given > taken
+        return taken != given
+
+    def _products(self, text: str) -> list[Individual]:
+        """All that a burst makes count as one more copy after those that are kept."""
+        reaction, (name, copy) = self.reaction, infix.split_who(text)
+        if name not in reaction.bursts:
+            return self._copies(text, reaction.products, "product")
+        if copy is None:
+            self.individuals_of(name)
+            return [
+                (
+                    name,
+                    len(self._copies(name, reaction.reactants, "reactant"))
+                    if name in reaction.kept
+                    else 0,
+                )
+            ]
+        if not self._is_kept((name, copy)):
+            raise ModelError(f"The number of '{name}' is drawn, so there may be no {text}.")
+        return self._copies(text, reaction.reactants, "reactant")
+
+    def _is_drawn(self, who: Individual) -> bool:
+        return who[0] in self.reaction.bursts and not self._is_kept(who)
+
+    def _sister(self, reader: Individual, earlier: list[Statement], who: str, name: str) -> Expr:
+        """What `new.WHO.NAME` means in an assignment to `reader`."""
+        copies = self._surplus(self._products(who))
+        source = reader if reader in copies else copies[0]
+        if len(copies) > 1 and reader not in copies:
+            raise ModelError(f"'new.{who}.{name}' is ambiguous. Write new.{who}[1].{name}.")
+        if self._is_drawn(source) and source != reader:
+            raise ModelError(f"The number of '{who}' is drawn, so there may be none to read.")
+        targets = (s.fields["product"] for s in earlier if s.fields.get("property") == name)
+        if not any(source in self._surplus(self._products(target)) for target in targets):
+            raise ModelError(f"No earlier `new` of this reaction sets new.{who}.{name}.")
+        if source == reader:
+            return newborn(name)
+        self.reaction.sisters.append((source, name))
+        return formula.sister(source, name)
+
+    def new(self, fields: dict[str, str]) -> None:
+        reaction, copies = self.reaction, self._products(fields["product"])
+        made = self.network.species[copies[0][0]]
         if "is" in fields:
+            if self._is_drawn(copies[0]):
+                raise ModelError(f"The number of '{made.id}' is drawn, so all of them are new.")
             self._identify(copies, fields)
             return
         name = fields["property"]
         if name not in made.properties:
-            _trait(made, copies[0], name)
+            made.trait(0, name)
             raise ModelError(f"'{name}' is built in, and cannot be set.")
         if made.fixed and reaction.reactants.get(made.id) != reaction.products[made.id]:
             raise ModelError(
                 f"The reaction makes no individual of the boundary species '{made.id}'."
             )
-        value = self.formula(fields["formula"], {"met": MET, "id": newborn("#id")}, draws=True)
         if (surplus := self._surplus(copies)) != copies:
             self.network.warnings.append(
                 f"On {self.where}, `new.{made.id}.{name}` sets only the new '{made.id}', not the "
                 f"one that `keep` names. Write `new.{made.id}[{surplus[0][1] + 1}].{name}` to say "
                 f"so, and add `new.{made.id}[1].{name}` to set the kept one too."
             )
-        for who in surplus:
-            reaction.assignments.setdefault(who, {})[name] = value
+        earlier = [*itertools.takewhile(lambda other: other.fields is not fields, self.statements)]
+        reads_sisters = re.search(r"(?i)\bnew\.[^.]+\.", fields["formula"])
+        value = None
+        for product in surplus:
+
+            def trait(who: str, name: str, reader: Individual = product) -> Expr:
+                if "." in who:
+                    return self._sister(reader, earlier, who.partition(".")[2], name)
+                return self.trait(who, name)
+
+            if value is None or reads_sisters:
+                built_in = {"met": MET, "id": newborn("#id")}
+                value = self.formula(fields["formula"], built_in, True, trait)
+            reaction.assignments.setdefault(product, {})[name] = value
 
     def _involve(self, weighed: list[Individual]) -> None:
         """Order the participants: the first, the second, and the others that formulas read."""
@@ -374,11 +442,12 @@ class _OnReaction(_OnElement):
                 raise ModelError(f"`prefer` can read the first two participants only, not {names}.")
 
     def apply(self, statements: list[Statement]) -> None:
-        def rank(statement: Statement) -> tuple[bool, bool, bool]:
-            """Weights and `keep` come first; a statement on one copy overrides one on all."""
-            kind, one_copy = statement.kind, "[" in statement.fields.get("product", "")
-            return kind not in ("weight", "prefer", "keep"), kind == "after", one_copy
+        def rank(statement: Statement) -> tuple[int, bool, bool]:
+            """Others depend on these; a statement on one copy overrides one on all."""
+            first = {"weight": 0, "prefer": 0, "keep": 0, "burst": 1}.get(statement.kind, 2)
+            return first, statement.kind == "after", "[" in statement.fields.get("product", "")
 
+        self.statements = statements
         weighed: list[Individual] = []
         for statement in sorted(statements, key=rank):
             with self.reading(statement):

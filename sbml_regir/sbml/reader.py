@@ -185,6 +185,9 @@ class _Reader:
             self._default_selections(),
             list(scope.parameters),
             list(scope.compartments),
+            symbols={name: scope.value(name) for name in scope.elements}
+            | {name: Symbol(name) for name in self.locals},
+            functions=scope.translator.functions,
             names=names,
         )
         apply_annotations(network, scope, annotations)
@@ -203,26 +206,28 @@ class _Reader:
     def _free_stoichiometries(self, network: Network) -> None:
         """Let named stoichiometries be set, where what was compiled does not rest on them."""
         for reaction in network.reactions if self.scope.references else ():
-            element, free = self.scope.reactions[reaction.id], set()
-            for _, reference in references(element):
+            element, free = self.scope.reactions[reaction.id], {-1.0: set[str](), 1.0: set[str]()}
+            for sign, reference in references(element):
                 name, species = reference.getId(), reference.getSpecies()
                 if not self.scope.is_named_number(name):
                     continue
-                if network.species[species].has_individuals:
+                if network.species[species].has_individuals and not (
+                    sign > 0 and species in reaction.bursts
+                ):
                     reason = "has individuals"
                 elif reaction.reactants.get(species) == reaction.products.get(species):
                     reason = "is a catalyst there"
                 else:
-                    free.add(species)
+                    free[sign].add(species)
                     continue
                 del network.writable[name]
                 network.locked[name] = (
                     f"'{name}' is the stoichiometry of '{species}' in reaction '{reaction.id}'. "
                     f"It cannot be set, since '{species}' {reason}. Change it in the model's text."
                 )
-            if free:
-                reaction.reactants = self._side(reaction.id, element.getListOfReactants(), free)
-                reaction.products = self._side(reaction.id, element.getListOfProducts(), free)
+            if any(free.values()):
+                reaction.reactants = self._side(reaction.id, element.getListOfReactants(), free[-1])
+                reaction.products = self._side(reaction.id, element.getListOfProducts(), free[1])
 
     @staticmethod
     def _check_unread(network: Network, unset: list[str]) -> None:

@@ -14,7 +14,7 @@ from ..errors import ModelError, listing, suggest
 from ..network import formula
 from ..network.formula import ONE, START, TIME, ZERO, Expr, as_expr, divide, is_op, number, op, when
 from .mathml import Node, tree
-from .translation import Resolver, Translator
+from .translation import Resolver, Translator, functions_of
 
 
 @contextlib.contextmanager
@@ -93,7 +93,7 @@ class Scope:
                     f"A rule, event or assignment sets '{name}', which is no variable."
                 )
         self._laws = {n: tree(r.getKineticLaw().getMath()) for n, r in self.reactions.items()}
-        self.translator = Translator(model, self._derivative, self._delayed)
+        self.translator = Translator(functions_of(model), self._derivative, self._delayed)
         self._derivatives: set[Expr] = set()
         self._values: dict[str, Expr] = {}
         self._rates: dict[str, Expr] = {}

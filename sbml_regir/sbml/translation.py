@@ -30,16 +30,19 @@ def _stand_in(function: Any) -> str | None:
     return name.replace("chisquared", "chisquare") or "distribution"
 
 
+def functions_of(model: Any) -> dict[str, Node | str | None]:
+    return {
+        function.getId(): _stand_in(function)
+        or (tree(function.getMath()) if function.isSetMath() else None)
+        for function in model.getListOfFunctionDefinitions()
+    }
+
+
 class Translator:
     def __init__(
-        self, model: Any, rate_of: Resolver, delayed: Callable[[Expr, Expr], Expr]
+        self, functions: dict[str, Any], rate_of: Resolver, delayed: Callable[[Expr, Expr], Expr]
     ) -> None:
-        self._rate_of, self._delayed = rate_of, delayed
-        self.functions: dict[str, Node | str | None] = {
-            function.getId(): _stand_in(function)
-            or (tree(function.getMath()) if function.isSetMath() else None)
-            for function in model.getListOfFunctionDefinitions()
-        }
+        self.functions, self._rate_of, self._delayed = functions, rate_of, delayed
         self._serials = itertools.count()
         self._sizes: dict[Expr, int] = {}
         self._calling: list[str] = []

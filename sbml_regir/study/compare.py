@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..language.statements import Statement
-from ..model.facade import Model, instance_of
+from ..model.facade import Model, instance_of, replay
 from ..results import plots
 from ..results.arrays import as_frame
 from ..results.ensemble import curves_of, table_of
@@ -80,7 +80,7 @@ def compare(model: Model, *grid: Any, plot: bool = True, **options: Any) -> Comp
     batch = instance.batch(*grid, **what)
     plain.selections(batch.selections)  # refused here, and not on a worker
     both = [batch, replace(batch, blueprint=plain)]
-    comparison = Comparison(*ensembles(both, instance.warn_once, **where))
+    comparison = Comparison(*ensembles(both, instance.warn_once, replay, **where))
     if plot:
         comparison.plot()
     return comparison

@@ -10,6 +10,7 @@ from ..errors import ModelError, listing, suggest, warn
 from ..model.facade import Model, instance_of
 from ..model.values import initial_of
 from ..network.dependence import Dependence
+from ..results.arrays import is_statistic
 from ..tables import Table, as_table, fitting
 
 Courses = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -123,7 +124,7 @@ def read_courses(model: Model, data: Any, columns: Mapping[str, str] | None) -> 
         if columns:
             return name in columns
         selection = instance_of(model).blueprint.network.selection(name)
-        return selection in model or bool(re.fullmatch(r"\w+\(\w+\.\w+\)", selection))
+        return selection in model or is_statistic(selection)
 
     series, used = _long_form(table, names, known)
     offered = [*series] or names

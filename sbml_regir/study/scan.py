@@ -11,7 +11,7 @@ import numpy as np
 from .._limits import limits
 from ..errors import ModelError, UnknownName, listing
 from ..language.names import names_in
-from ..model.facade import Model, instance_of
+from ..model.facade import Model, instance_of, replay
 from ..results import plots
 from ..results.arrays import as_frame
 from ..results.ensemble import curves_of, table_of
@@ -92,5 +92,5 @@ def scan(
         instance_of(variants.set(dict(zip(parameters, p, strict=True)))).values.now()
         for p in points
     ]
-    found = ensembles([replace(batch, start=s) for s in starts], varied.warn_once, **where)
+    found = ensembles([replace(batch, start=s) for s in starts], varied.warn_once, replay, **where)
     return Scan(list(parameters), dict(zip(points, found, strict=True)))

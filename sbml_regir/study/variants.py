@@ -18,7 +18,7 @@ def _timing_with(blueprint: Blueprint, name: str) -> Statement | None:
     if name in blueprint.network.writable or option in _NOT_NUMBERS:
         return None
     statements = blueprint.annotations.get(reaction, [])
-    return next((s for s in statements if s.kind in ("wait", "delay") and option in s.fields), None)
+    return next((s for s in statements if "distribution" in s.fields and option in s.fields), None)
 
 
 def _with_options(blueprint: Blueprint, formulas: Mapping[str, str]) -> str:
@@ -27,7 +27,7 @@ def _with_options(blueprint: Blueprint, formulas: Mapping[str, str]) -> str:
         reaction, _, option = name.partition(".")
         old = _timing_with(blueprint, name)
         annotations[reaction] = [
-            Statement(s.kind, s.fields | {option: formula}) if old and s.kind == old.kind else s
+            Statement(s.kind, s.fields | {option: formula}) if old and s.key == old.key else s
             for s in annotations[reaction]
         ]
     return blueprint.placement().written(annotations)

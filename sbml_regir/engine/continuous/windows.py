@@ -31,6 +31,7 @@ class Window(Struct):
 
     spec: Ref[WindowSpec]
     outdated: bool
+    start: float
     span: float
     """The length to try for the next."""
 
@@ -61,9 +62,9 @@ def _differs_at(core: Core, flows: Flows, switch: Switch, time: float) -> bool:
 
 
 @kernel
-def first_change(core: Core, flows: Flows, switch: Switch, end: float) -> float:
+def first_change(core: Core, flows: Flows, switch: Switch, since: float, end: float) -> float:
     """A time up to `end` before which a switch holds: its first change, to the last bit."""
-    start, stride, tries, unsettled = core.time, end - core.time, 0, 0
+    start, stride, tries, unsettled = since, end - since, 0, 0
     while start < end:
         stop = min(max(start + stride, just_after(start)), end)
         show_interval(core, flows, start, stop)
@@ -75,7 +76,7 @@ def first_change(core: Core, flows: Flows, switch: Switch, end: float) -> float:
             start, stride, unsettled = stop, 2.0 * stride, 0
             continue
         # A range that never settles, as that of x >= x, is judged by ever sparser samples.
-        finest = max(just_after(start) - start, 1e-24 * (end - core.time)) * 1.25**unsettled
+        finest = max(just_after(start) - start, 1e-24 * (end - since)) * 1.25**unsettled
         if stop - start > finest:
             stride = 0.5 * (stop - start)
             continue

@@ -2,7 +2,7 @@
 
 import math
 
-from ...native import Scratch, Struct, Table, inline, kernel
+from ...native import Scratch, Struct, Table, Vector, inline, kernel
 from ..core import Core, Status, copy, evaluate, fail
 from .participants import Individuals, Participants, column, is_met
 from .pools import BIRTH, FIRST_PROPERTY, ID, PARENT, Fill, Pool
@@ -18,6 +18,8 @@ class Product(Struct):
     """The first of these roles that is filled."""
     condition: int
     """It comes out only if this role is filled; -1 for always."""
+    burst: int
+    """The burst that says how many of it there are, or -1 for one."""
     in_place: bool
     fills: Table[Fill]
 
@@ -64,6 +66,31 @@ def _parent(individuals: Individuals, who: Participants, product: Product) -> fl
     return -1.0
 
 
+@inline
+def copies(product: Product, sizes: Vector[float]) -> int:
+    """The rows that a product has. One that does not come out leaves its row unused."""
+    return int(sizes[product.burst]) if product.burst >= 0 else 1
+
+
+@inline
+def _fill(
+    core: Core,
+    newborns: Newborns,
+    individuals: Individuals,
+    who: Participants,
+    pool: int,
+    fill: Fill,
+) -> None:
+    at = newborns.slot + fill.column
+    for donor in fill.donors:
+        if individuals.picks[donor.role] >= 0:
+            core.x[at] = column(individuals, who, donor.role, donor.column)
+            return
+    _compute(core, newborns, individuals.pools[pool], fill)
+    if fill.shown_at:
+        core.x[fill.shown_at] = core.x[at]
+
+
 @kernel
 def make_products(
     core: Core,
@@ -71,24 +98,33 @@ def make_products(
     individuals: Individuals,
     who: Participants,
     products: Table[Product],
+    sizes: Vector[float],
 ) -> None:
-    """From the values before the firing."""
-    x, at = core.x, newborns.slot
-    newborns.rows.resize(len(products) * newborns.width)
-    for n in range(len(products)):
-        product = products[n]
-        if not is_met(individuals, product.condition):
-            continue
-        if product.identity >= 0:
-            for index in range(FIRST_PROPERTY):
-                x[at + index] = column(individuals, who, product.identity, index)
-        else:
-            _conceive(core, newborns, _parent(individuals, who, product))
-        for fill in product.fills:
-            for donor in fill.donors:
-                if individuals.picks[donor.role] >= 0:
-                    x[at + fill.column] = column(individuals, who, donor.role, donor.column)
-                    break
-            else:
-                _compute(core, newborns, individuals.pools[product.pool], fill)
-        copy(newborns.rows, n * newborns.width, x, at, newborns.width)
+    """From the values before the firing. `sizes` are those of its bursts."""
+    x, at, width, rows, turn, turns = core.x, newborns.slot, newborns.width, 0, 0, 1
+    for product in products:
+        if product.burst >= 0 and sizes[product.burst] > core.limits.individuals:
+            fail(core, Status.TOO_MANY_INDIVIDUALS, individuals.pools[product.pool].spec.slot, 0.0)
+            return
+        rows += copies(product, sizes)
+    newborns.rows.resize(rows * width)
+    core.pause_at -= rows >> 2
+    while turn < turns:
+        end = 0
+        for product in products:
+            start, end = end, end + width * copies(product, sizes)
+            for row in range(start, end if is_met(individuals, product.condition) else 0, width):
+                if turn:
+                    copy(x, at, newborns.rows, row, width)
+                elif product.identity >= 0:
+                    for index in range(FIRST_PROPERTY):
+                        x[at + index] = column(individuals, who, product.identity, index)
+                else:
+                    _conceive(core, newborns, _parent(individuals, who, product))
+                for fill in product.fills:
+                    if fill.turn == turn:
+                        _fill(core, newborns, individuals, who, product.pool, fill)
+                copy(newborns.rows, row, x, at, width)
+            for fill in product.fills:
+                turns = max(turns, fill.turn + 1)
+        turn += 1

@@ -20,6 +20,10 @@ class Fill(Struct):
     column: int
     donors: Table[Donor]
     value: Formula
+    turn: int
+    """It comes in a later pass over the products than those that it reads."""
+    shown_at: int
+    """The slot where its sisters read it, or 0."""
 
 
 class PoolSpec(Struct):

@@ -4,14 +4,14 @@ import math
 
 from ...native import export, kernel
 from ...native.random import seed_stream
-from .. import counts, delays, direct, draws, events, heap, log, tree
+from .. import counts, delays, direct, draws, events, log, tree
 from ..clocks import carriers, clock, rejection
 from ..continuous import flows, past
 from ..continuous.windows import update_switches
 from ..core import START, TIME, Status, evaluate
 from ..individuals import meetings
 from ..individuals.pools import BIRTH, measure_ranges
-from ..output import write_row
+from ..output import repeat_row, write_row
 from . import general, membership, updates
 from .lanes import Lanes, take_round
 from .state import State
@@ -38,8 +38,7 @@ def initial_values(s: State) -> int:
 @kernel
 def _clear(s: State) -> None:
     s.newborns.next_id, s.window.span, s.core.horizon = 0, 1.0, math.inf
-    s.delays.free.truncate(0)
-    heap.clear(s.delays.queue)
+    delays.clear(s.delays)
     if not s.direct.spec.choose:
         tree.reserve(s.direct.tree, 0, len(s.direct.rates))
     for table in s.individuals.meetings:
@@ -86,7 +85,7 @@ def begin(s: State, time: float) -> int:
             for i in range(c.size if c.spec.kind == carriers.FROZEN else 0):
                 carriers.read(core, individuals, c, i)
                 clock.enlist(core, individuals, each, i)
-    s.origin.started = True
+    s.origin.started, s.until.time = True, math.inf
     return _refreshed(s)
 
 
@@ -150,7 +149,7 @@ def log_living(s: State) -> int:
 @export
 def observe(s: State) -> int:
     """Append a row for the present moment."""
-    write_row(s.core, s.output, s.individuals, s.core.time)
+    write_row(s.core, s.output, s.individuals)
     return s.core.status
 
 
@@ -175,6 +174,10 @@ def _advance_runs(s: State, for_lanes: bool) -> None:
             initial_values(s)
             begin(s, s.output.grid[0])
         general.run(s)
+        if core.status == Status.DONE.value and s.until.condition.formula.value.code:
+            s.until.times.append(s.until.time)
+            if s.until.time < math.inf:
+                repeat_row(core, s.output)
         if core.status == Status.DONE.value and origin.run < origin.last_run:
             core.status, origin.started = 0, False
             origin.run += 1

@@ -9,7 +9,7 @@ from ..clocks.clock import restart
 from ..continuous.past import remember
 from ..continuous.windows import update_switches
 from ..individuals import meetings
-from ..individuals.newborns import make_products
+from ..individuals.newborns import copies, make_products
 from ..individuals.participants import Individuals, Role, is_met, meeting_cell, show_picks
 from ..individuals.pools import BIRTH
 from . import membership, updates
@@ -45,18 +45,18 @@ def _move_individuals(s: State, channel: Channel) -> None:
             for other in range(len(roles)):
                 if roles[other].pool == index and picks[other] == individuals.pools[index].size:
                     picks[other] = i
-    held = channel.delay >= 0 and s.delays.spec.all[channel.delay].held > 0
     rows, at = s.newborns.rows, 0
     for product in channel.products:
-        comes_out = s.core.status == 0 and is_met(individuals, product.condition)
-        if product.in_place:
-            if comes_out and not channel.delivers:
-                membership.rewrite(s, product.pool, picks[product.identity], rows, at)
-        elif comes_out and not held:
-            if product.identity < 0:
-                rows[at + BIRTH] = s.core.time  # later than when it was made, after a delay
-            membership.add(s, product.pool, rows, at)
-        at += s.newborns.width
+        for _ in range(copies(product, s.counts.sizes)):
+            comes_out = s.core.status == 0 and is_met(individuals, product.condition)
+            if product.in_place:
+                if comes_out and not channel.delivers:
+                    membership.rewrite(s, product.pool, picks[product.identity], rows, at)
+            elif comes_out and not channel.defers:
+                if product.identity < 0:
+                    rows[at + BIRTH] = s.core.time  # later than when it was made, after a delay
+                membership.add(s, product.pool, rows, at)
+            at += s.newborns.width
 
 
 @inline
@@ -91,14 +91,22 @@ def fire(s: State, k: int) -> bool:
     if not counts.can_apply(core, s.counts, channel.changes, k):
         return False
     show_picks(core, individuals, who)
+    if len(channel.changes.bursts) and not channel.delivers:
+        counts.draw_bursts(core, s.counts, channel.changes, k)
     if len(channel.products) and not channel.delivers:
-        make_products(core, s.newborns, individuals, who, channel.products)
+        make_products(core, s.newborns, individuals, who, channel.products, s.counts.sizes)
+    if core.status:
+        return False
     if channel.delay >= 0:
-        delay = delays.begin(core, s.delays, s.newborns, channel.delay, len(s.log.firings))
+        delay = delays.begin(
+            core, s.delays, s.newborns, s.counts, channel.delay, len(s.log.firings)
+        )
     if s.log.on:
         _log(s, k, delay)
     s.firings[k] += 1
     counts.apply(core, s.counts, channel.changes)
+    if len(channel.changes.bursts) and not channel.defers:
+        counts.apply_bursts(core, s.counts, channel.changes)
     if who.meetings >= 0:
         meetings.count(core, individuals.meetings[who.meetings], meeting_cell(individuals, who))
     for index in channel.histories:

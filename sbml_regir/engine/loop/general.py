@@ -7,7 +7,7 @@ import math
 
 from ...native import inline, kernel
 from ...native.random import uniform
-from .. import delays
+from .. import delays, until
 from ..clocks import bounds, rejection, schedule
 from ..clocks.clock import Clock
 from ..continuous.flows import move_to
@@ -94,22 +94,31 @@ def run(s: State) -> None:
     """Simulate to the end of the grid, a failure, or `pause_at`."""
     core, direct, output, agenda = s.core, s.direct, s.output, s.clocks.agenda
     core.pause_at = min(core.pause_at, s.origin.steps + core.limits.steps + 1)
-    observed = s.log.on or output.every_firing
+    timed = s.until.condition.formula.range.code != 0
+    observed = s.log.on or output.every_firing or timed
     while core.status == 0 and core.steps < core.pause_at:
         if s.window.outdated:
             updates.open_window(s)
+        until.check(core, s.until, core.time)
         stop = min(core.horizon, s.events.due)
         due = min(stop, min(agenda.keys[0], s.delays.queue.keys[0]))
         if s.clocks.scheduled == len(direct.rates) > 0:  # there are no proposals to draw
             direct.time = math.inf
         elif not direct.drawn:
-            s.stops.scheduled = -math.inf if observed else due
+            s.stops.scheduled = -math.inf if observed or s.until.time < math.inf else due
             s.stops.any = min(s.stops.scheduled, output.grid[output.next_row])
             if s.stops.for_lanes:
                 return
             inner.race(s)
         time, row_time = min(due, direct.time), output.grid[output.next_row]
         if core.status:
+            break
+        if timed and s.until.time == math.inf:
+            until.look_ahead(core, s.until, s.flows, s.window, min(time, row_time))
+        if s.until.time < time and s.until.time <= row_time:
+            if not (output.every_firing and len(output.rows) and output.time == s.until.time):
+                inner.record(s, s.until.time)
+            core.time, core.status = s.until.time, Status.DONE.value
             break
         if time > row_time:
             inner.record(s, row_time)
@@ -123,7 +132,7 @@ def run(s: State) -> None:
         if time == stop:
             changed = _take_stop(s)
         elif time == s.delays.queue.keys[0]:
-            k = delays.end_first(core, s.delays, s.newborns)
+            k = delays.end_first(core, s.delays, s.newborns, s.counts)
             changed = k >= 0 and _fire_with_anyone(s, k)
         elif time == due:
             changed = _ring(s, s.clocks.all[agenda.owners[0]])

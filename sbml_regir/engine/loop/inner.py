@@ -9,7 +9,8 @@ import math
 from ...native import inline, kernel
 from ...native.kernels import apart, call_int, prefetch
 from ...native.random import below, exponential, uniform
-from .. import tree
+from .. import tree, until
+from ..bursts import draw_size
 from ..clocks import carriers, rejection
 from ..clocks.clock import Clock
 from ..continuous.flows import move_to
@@ -79,7 +80,7 @@ def _move_individuals(s: State, channel: Channel, i: int, time: float) -> None:
 @kernel
 def record(s: State, time: float) -> None:
     move_to(s.core, s.flows, time)
-    write_row(s.core, s.output, s.individuals, time)
+    write_row(s.core, s.output, s.individuals)
 
 
 @apart
@@ -102,6 +103,7 @@ def _race(s: State, small: bool, with_clocks: bool) -> None:
     core, direct, channels, early = s.core, s.direct, s.spec.channels, s.spec.tested_early
     x, rates, time, steps = core.x, direct.rates, core.time, core.steps
     choose = first_choice = direct.spec.choose
+    watches = s.until.condition.formula.value.code != 0
     while True:
         share, gap = uniform(core.random), exponential(core.random)
         if small:
@@ -127,9 +129,14 @@ def _race(s: State, small: bool, with_clocks: bool) -> None:
         if with_clocks and early >= 0 and s.clocks.all[early].carriers.size:
             i, u, verdict = _next_test(core, s.clocks.all[early], after)
         if not (channel.counts_only and rates[k] > 0.0):
-            if not (with_clocks and channel.ages_only and rates[k] > 0.0):
+            if channel.bursts_only and rates[k] > 0.0:
+                burst = channel.changes.bursts[0]
+                x[burst.slot] += draw_size(core, burst, k)
+                if core.status:
+                    core.pause_at = 0
+            elif not (with_clocks and channel.ages_only and rates[k] > 0.0):
                 break
-            if channel.clock >= 0:
+            elif channel.clock >= 0:
                 clock = s.clocks.all[channel.clock]
                 c, r, level = clock.carriers, clock.rejection, clock.rejection.level
                 if channel.clock != early:
@@ -139,7 +146,8 @@ def _race(s: State, small: bool, with_clocks: bool) -> None:
                 if not (c.spec.memoryless or rejection.accepts(core, c, r, u, level, verdict)):
                     time, steps, choose = after, steps + 1, direct.spec.choose_again
                     continue
-            _move_individuals(s, channel, i, after)
+            if with_clocks and channel.ages_only:
+                _move_individuals(s, channel, i, after)
         for change in channel.changes.all:
             x[change.slot] += change.amount
         if not small:
@@ -147,6 +155,8 @@ def _race(s: State, small: bool, with_clocks: bool) -> None:
                 update_rate(core, direct, dependent)
         s.firings[k] += 1
         time, steps = after, steps + 1
+        if watches and until.check(core, s.until, time):
+            s.stops.scheduled = s.stops.any = -math.inf
     core.time, core.steps, direct.drawn, direct.channel, direct.time = time, steps, True, k, after
     if not total < math.inf:
         fail_on_rate(core, direct)

@@ -13,6 +13,7 @@ from ..individuals.newborns import Newborns, Product
 from ..individuals.participants import Individuals, Participants
 from ..log import Log
 from ..output import Output
+from ..until import Until
 
 
 class Carrier(Struct):
@@ -29,9 +30,11 @@ class Channel(Struct):
     """The rates that it alters, in a large model."""
     counts_only: bool
     """It changes counts and nothing else, so the inner loop can fire it."""
+    bursts_only: bool
+    """Likewise, but with one burst."""
     ages_only: bool
-    """Besides, it only moves individuals that have no properties and only plain clocks. The inner
-    loop can fire it while no plain clock is scheduled."""
+    """Besides counts, it only moves individuals that have no properties and only plain clocks.
+    The inner loop can fire it while no plain clock is scheduled."""
     ends_window: bool
     """It alters an input of a rate rule or switch."""
     changes: Changes
@@ -48,6 +51,8 @@ class Channel(Struct):
     """The waits that end when it fires."""
     restarts: Table[Carrier]
     delay: int
+    defers: bool
+    """Its products wait for the end of its delay."""
     delivers: bool
     """It ends a delay, and its products were made when that began."""
 
@@ -99,5 +104,6 @@ class State(Struct):
     flows: Flows
     window: Window
     output: Output
+    until: Until
     log: Log
     origin: Origin

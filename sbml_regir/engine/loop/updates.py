@@ -3,7 +3,7 @@
 import math
 
 from ...native import inline, kernel
-from .. import counts, direct, events, heap
+from .. import counts, direct, events, heap, until
 from ..clocks import bounds, rejection, schedule
 from ..clocks.carriers import Carriers
 from ..clocks.clock import Clock, enlist_all, inputs_changed, prepare
@@ -122,11 +122,12 @@ def open_window(s: State) -> None:
     if end < flows.end or not integrates:
         window.span = min(2.0 * (end - now), 1.0 + 2.0 * (now - core.x[START]))
     for switch in window.spec.switches:
-        end = first_change(core, flows, switch, end)
+        end = first_change(core, flows, switch, now, end)
         core.pause_at -= 10
     move_to(core, flows, now)
     show_interval(core, flows, now, end)
-    core.horizon, window.outdated, flows.outdated, s.direct.drawn = end, False, False, False
+    window.start, core.horizon = now, end
+    window.outdated = flows.outdated = s.direct.drawn = False
     for k in window.spec.clocks:
         publish(s, s.clocks.all[k])
 
@@ -164,6 +165,7 @@ def settle(s: State) -> bool:
         executed += 1
         if executed > core.limits.cascade:
             fail(core, Status.TOO_LONG_CASCADE, int(s.events.pending[at + 1]), 0.0)
+        until.check(core, s.until, core.time)  # the event may undo what has just come about
         events.execute(core, s.events, at)
         absorb(s)
     return executed > 0

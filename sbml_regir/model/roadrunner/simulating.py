@@ -25,10 +25,11 @@ class _Call(NamedTuple):
     log: bool
     progress: bool | None
     output_file: PathLike | None
+    until: str | None
 
 
 def _simulate(instance: Instance, variable: bool, span: tuple[Any, ...], call: _Call) -> NamedArray:
-    selections, seed, method, log, progress, output_file = call
+    selections, seed, method, log, progress, output_file, until = call
     start, end, points, steps, times = span
     if isinstance(points, list | tuple | np.ndarray) and np.ndim(points) and selections is None:
         points, selections = None, points
@@ -37,6 +38,7 @@ def _simulate(instance: Instance, variable: bool, span: tuple[Any, ...], call: _
     settings = instance.settings
     grid, every_firing, most = stepping.plan(settings, variable, (start, end, points, steps, times))
     instance.blueprint.method_code(method)
+    instance.blueprint.condition(until)
     if output_file:
         check_writable(output_file)
     if selections is not None:
@@ -44,14 +46,14 @@ def _simulate(instance: Instance, variable: bool, span: tuple[Any, ...], call: _
     if seed is not None:
         instance.reseed(seed)
     path, names = instance.path, instance.selections
-    recording = Recording(names, method, bool(log), every_firing, most)
+    recording = Recording(names, method, bool(log), every_firing, most, until)
     with Progress(lambda: path.time, grid[0], grid[-1], progress) as show:
         rows = stepping.rows_of(instance, grid, recording, show)
         show()
     instance.last = rows, names
     instance.warn_once(path.run.surprises())
     is_full = len(rows) == settings.max_output_rows and times is None
-    if is_full and path.time < time_grid(start, end, 2)[1]:
+    if is_full and not path.has_stopped and path.time < time_grid(start, end, 2)[1]:
         instance.warn_once([stepping.cut_short(settings, path.time)])
     return (
         stepping.write_rows(output_file, rows, names) if output_file else named_array(rows, names)
@@ -75,16 +77,18 @@ class Simulating:
         log: bool = False,
         progress: bool | None = None,
         output_file: PathLike | None = None,
+        until: str | None = None,
     ) -> NamedArray:
         """Go on from the present state, whose time is called `start`, and return a row per point.
 
         `method` is "auto", "regir" or "queue"; it changes the speed and never the distribution.
         `log` keeps every firing for `firings`, `waiting_times`, `lineage` and `contacts`.
         A progress bar appears after a second, unless `progress` says otherwise. With
-        `output_file` the rows go there as CSV instead.
+        `output_file` the rows go there as CSV instead. With `until`, a formula such as "P >= 40",
+        the run stops when that first holds, and its last row is at that time.
         """
         span, variable = (start, end, points, steps, times), self._instance.settings.variable_now
-        call = _Call(selections, seed, method, log, progress, output_file)
+        call = _Call(selections, seed, method, log, progress, output_file, until)
         return _simulate(self._instance, variable, span, call)
 
     def gillespie(
@@ -101,11 +105,12 @@ class Simulating:
         log: bool = False,
         progress: bool | None = None,
         output_file: PathLike | None = None,
+        until: str | None = None,
     ) -> NamedArray:
         """As `simulate`; but without points there is a row per firing, and one at each end."""
         span, settings = (start, end, points, steps, times), self._instance.settings
         if not settings.chosen:  # tellurium switches integrators, and leaves this behind
             settings.variable_step_size = steps is None and not isinstance(points, numbers.Real)
         variable = settings.variable_step_size
-        call = _Call(selections, seed, method, log, progress, output_file)
+        call = _Call(selections, seed, method, log, progress, output_file, until)
         return _simulate(self._instance, variable, span, call)

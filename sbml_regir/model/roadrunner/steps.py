@@ -46,8 +46,10 @@ def _within_limit(
 
     rows = [path.advance(grid[:1], recording)]
     for n in range(1, len(grid)):
+        if path.has_stopped:
+            break
         before = path.firings
-        rows.append(path.advance(grid[n - 1 : n + 1], recording, check)[1:])
+        rows.append(path.advance(grid[n - 1 : n + 1], recording, check)[-1:])
         check()
     return np.concatenate(rows)
 
