@@ -21,6 +21,7 @@ REFUSALS = [
     ("a speed that reads age", ".*", r"speed of .*(cannot depend on age|mixes an individual)"),
     ("a fixed wait with a weight or a pair", ".*", r"A fixed wait has no hazard that"),
     ("empirical with pairing=product", ".*", r"empirical.*pairing"),
+    ("a shape that changes continuously", ".*", r"of the wait .* changes continuously"),
     ("no chain of stages", "stages", r"stages"),
     ("regir with a fixed wait", "regir", r"a fixed wait has no hazard"),
     ("queue with a changing rate", "queue", r"cannot schedule .* clock=age"),

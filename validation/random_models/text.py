@@ -18,12 +18,16 @@ def source(model: Model) -> str:
     if not (model.as_sbml or factors or any(r.local for r in model.reactions)):
         return text
     document = libsbml.readSBMLFromString(sr.convert(text, to="sbml"))
+    # The conversion may have flattened a submodule, whose ids then have a prefix.
+    first = model.reactions[0].name
+    prefix = next(p for p in ("", "sub_", "sub__") if document.getElementBySId(p + first))
     for name, factor in factors.items():
-        document.getElementBySId(name).setConversionFactor(factor)
+        document.getElementBySId(prefix + name).setConversionFactor(prefix + factor)
     for reaction in model.reactions:
         for name, value in reaction.local.items():
-            local = document.getElementBySId(reaction.name).getKineticLaw().createLocalParameter()
-            local.setId(name)
+            law = document.getElementBySId(prefix + reaction.name).getKineticLaw()
+            local = law.createLocalParameter()
+            local.setId(prefix + name)
             local.setValue(value)
     return libsbml.writeSBMLToString(document)
 
