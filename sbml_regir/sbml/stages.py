@@ -12,6 +12,8 @@ from typing import Any
 import libsbml
 
 from ..errors import ModelError
+from .chain_parts import add_counter, add_reference, math_of, new_id, node, size_of
+from .delay_stages import DelayStages, write_delay
 from .document import parse, text_of
 from .mathml import own
 from .scope import local_parameters, references
@@ -30,30 +32,15 @@ class Stages:
     """The reactions that end an individual's life, with or without a wait."""
 
 
-def _node(kind: int, *children: Any) -> Any:
-    node = libsbml.ASTNode(kind)
-    for child in children:
-        node.addChild(_math(child))
-    return node
-
-
-def _math(value: Any) -> Any:
-    if not isinstance(value, str | float | int):
-        return own(value.deepCopy())
-    node = libsbml.ASTNode(libsbml.AST_NAME if isinstance(value, str) else libsbml.AST_REAL)
-    node.setName(value) if isinstance(value, str) else node.setValue(float(value))
-    return node
-
-
 def _without_factor(law: Any, name: str) -> Any:
     """The law with one factor `name` replaced by 1, or None if it has no such factor."""
     if own(law).getType() == libsbml.AST_NAME:
-        return _math(1) if law.getName() == name else None
+        return math_of(1) if law.getName() == name else None
     children = [law.getChild(n) for n in range(law.getNumChildren())]
     above = {libsbml.AST_TIMES: children, libsbml.AST_DIVIDE: children[:1]}.get(law.getType(), [])
     for at, child in enumerate(above):
         if (rest := _without_factor(child, name)) is not None:
-            return _node(law.getType(), *children[:at], rest, *children[at + 1 :])
+            return node(law.getType(), *children[:at], rest, *children[at + 1 :])
     return None
 
 
@@ -66,49 +53,37 @@ class _Writer:
         self.names = {state: self._add_species(stem, state) for state in self.states[1:]}
 
     def _new_id(self, stem: str, state: State) -> str:
-        name = f"{stem}_stage_{'_'.join(str(stage + 1) for stage in state)}"
-        while name in self.taken:
-            name += "_"
-        self.taken.add(name)
-        return name
+        return new_id(f"{stem}_stage_{'_'.join(str(stage + 1) for stage in state)}", self.taken)
 
     def _add_species(self, stem: str, state: State) -> str:
-        species = self.model.createSpecies()
-        species.setId(self._new_id(stem, state))
-        species.setCompartment((self.owner or self.model.getSpecies(0)).getCompartment())
-        species.setInitialAmount(0)
-        species.setHasOnlySubstanceUnits(True)
-        species.setBoundaryCondition(False)
-        species.setConstant(False)
-        return species.getId()
+        home = (self.owner or self.model.getSpecies(0)).getCompartment()
+        return add_counter(self.model, self._new_id(stem, state), home)
 
     def _rate(self, reaction: Any, state: State, times: int) -> Any:
         """The reaction's law, for the individuals in one state."""
-        law, owner, size = reaction.getKineticLaw().getMath(), self.owner, _math(1)
+        law, owner = reaction.getKineticLaw().getMath(), self.owner
         if owner is None:
-            total, each = _math(1 / self.scale), _node(libsbml.AST_TIMES, law, self.scale)
+            total, each = math_of(1 / self.scale), node(libsbml.AST_TIMES, law, self.scale)
         else:
-            name, home = owner.getId(), self.model.getCompartment(owner.getCompartment())
-            if not owner.getHasOnlySubstanceUnits() and home.getSpatialDimensionsAsDouble() != 0:
-                size = _math(home.getId())
-            total = _node(libsbml.AST_TIMES, name, size)
+            name, size = owner.getId(), size_of(self.model, owner.getId())
+            total = node(libsbml.AST_TIMES, name, size)
             rest = None if name in local_parameters(reaction) else _without_factor(law, name)
             if rest is None:
-                present = _node(libsbml.AST_RELATIONAL_GT, name, 0)
-                rest = _node(
-                    libsbml.AST_FUNCTION_PIECEWISE, _node(libsbml.AST_DIVIDE, law, name), present, 0
+                present = node(libsbml.AST_RELATIONAL_GT, name, 0)
+                rest = node(
+                    libsbml.AST_FUNCTION_PIECEWISE, node(libsbml.AST_DIVIDE, law, name), present, 0
                 )
-            each = _node(libsbml.AST_DIVIDE, rest, size)
+            each = node(libsbml.AST_DIVIDE, rest, size)
         if any(state):
-            return _node(libsbml.AST_TIMES, times, each, self.names[state])
+            return node(libsbml.AST_TIMES, times, each, self.names[state])
         later: list[Any] = [*self.names.values()] or [0]
-        first = _node(
-            libsbml.AST_MINUS, total, _node(libsbml.AST_PLUS, *later) if later[1:] else later[0]
+        first = node(
+            libsbml.AST_MINUS, total, node(libsbml.AST_PLUS, *later) if later[1:] else later[0]
         )
         # Rounding may leave a trace of a molecule where there is none.
-        some = _node(libsbml.AST_RELATIONAL_GT, first, 1e-9 / self.scale)
-        return _node(
-            libsbml.AST_TIMES, times, each, _node(libsbml.AST_FUNCTION_PIECEWISE, first, some, 0)
+        some = node(libsbml.AST_RELATIONAL_GT, first, 1e-9 / self.scale)
+        return node(
+            libsbml.AST_TIMES, times, each, node(libsbml.AST_FUNCTION_PIECEWISE, first, some, 0)
         )
 
     def _add_step(self, source: Any, state: State, target: State, times: int, fires: bool) -> Any:
@@ -135,10 +110,7 @@ class _Writer:
             step.getListOfProducts().clear()
         for create, end in ((step.createReactant, state), (step.createProduct, target)):
             if any(end):
-                reference = create()
-                reference.setSpecies(self.names[end])
-                reference.setStoichiometry(1)
-                reference.setConstant(True)
+                add_reference(create(), self.names[end])
         listed = {
             r.getSpecies() for r in (*step.getListOfModifiers(), *(r for _, r in references(step)))
         }
@@ -166,19 +138,20 @@ class _Writer:
             self.model.removeReaction(name)
 
 
-def with_stages(text: str, plans: list[Stages], scale: float) -> str:
+def with_stages(text: str, plans: list[Stages], delays: list[DelayStages], scale: float) -> str:
     document = parse(text)
     model = document.getModel()
     taken = set(re.findall(r"\w+", text))
     used = set(re.findall(r"""(?:<ci[^>]*>\s*|\b(?:variable|symbol)=["'])(\w+)""", text))
+    rewritten = [name for plan in plans for name in (*plan.waits, *plan.removers)]
+    for name in rewritten + [delay.reaction for delay in delays if any(delay.held.values())]:
+        if any(reference.getId() in used for _, reference in references(model.getReaction(name))):
+            raise ModelError(
+                f"'{name}' cannot be expanded into stages: a formula reads or sets its "
+                "stoichiometry, which would have to be that of every stage."
+            )
+    for delay in delays:  # first, so that each stage of a wait starts the delay
+        write_delay(model, delay, scale, taken)
     for plan in plans:
-        for name in (*plan.waits, *plan.removers):
-            if any(
-                reference.getId() in used for _, reference in references(model.getReaction(name))
-            ):
-                raise ModelError(
-                    f"'{name}' cannot be expanded into stages: a formula reads or sets its "
-                    "stoichiometry, which would have to be that of every stage."
-                )
         _Writer(model, plan, scale, taken).write()
     return text_of(document)

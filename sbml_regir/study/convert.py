@@ -78,9 +78,9 @@ def convert(
 
     `wait` maps ids or globs to distributions, as in {"Reaction*": "gamma(shape=4)"}; `annotate`
     maps them to whole statements. `remove` first clears the matching elements. `stages` then
-    turns integer gamma waits into chains of plain reactions. The format is `to` ("sbml" or
-    "antimony"), else that of the output's extension, else that of the source. The source's own
-    file is replaced only with `overwrite`.
+    turns integer gamma waits and delays into chains of plain reactions. The format is `to`
+    ("sbml" or "antimony"), else that of the output's extension, else that of the source. The
+    source's own file is replaced only with `overwrite`.
     """
     if not all(isinstance(given or {}, Mapping) for given in (wait, annotate)):
         raise ModelError("wait and annotate map ids to text, as in wait={'J': 'gamma(shape=2)'}.")

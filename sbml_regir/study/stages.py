@@ -1,4 +1,4 @@
-"""Which waits are chains of stages, and may be written as plain reactions."""
+"""Which waits and delays are chains of stages, and may be written as plain reactions."""
 
 import math
 import re
@@ -11,15 +11,16 @@ from ..language.statements import shortened
 from ..network import formula
 from ..network.dependence import Dependence
 from ..network.directions import Direction, reversed_reaction
-from ..network.elements import Reaction
+from ..network.elements import Reaction, Waiting
 from ..network.signs import Signs
 from ..running.run import Run
+from ..sbml.delay_stages import DelayStages
 from ..sbml.stages import Stages, with_stages
 from .averages import removes
 
 _MOST_STATES = 2000
 _BACKWARDS = "its law may run backwards; write each direction apart"
-_PLAIN = ("wait", "scale", "keep", "renew")
+_PLAIN = ("wait", "delay", "after", "scale", "keep", "renew")
 
 
 def _refusal(name: str, reason: str) -> ModelError:
@@ -41,21 +42,23 @@ class _Planner:
         names = {symbol.name for symbol in formula.symbols(expr)}
         return not self.dependence.varies(expr) and not names & self.network.set_by_events
 
-    def _stages(self, reaction: Reaction) -> int:
-        assert reaction.wait
-        waiting = reaction.wait.waiting
+    def _stages(self, reaction: Reaction, waiting: Waiting, kind: str) -> int:
         if waiting.distribution.name == "exponential":
             return 1
         if waiting.distribution.name != "gamma":
-            raise _refusal(reaction.id, f"a {waiting.distribution.name} wait is no chain of stages")
+            raise _refusal(
+                reaction.id, f"a {waiting.distribution.name} {kind} is no chain of stages"
+            )
         (value,) = waiting.values
         if not self._is_constant(value) or self.run.is_random(value):
-            raise _refusal(reaction.id, "its shape is not one constant")
+            raise _refusal(reaction.id, f"the shape of its {kind} is not one constant")
         shape = self.run.observe(self.blueprint.values([value]))[0] ** (
             -2 if waiting.option == "cv" else 1
         )
         if abs(shape - round(shape)) > 1e-9 * shape:
-            raise _refusal(reaction.id, f"its shape, {shape:g}, is not a whole number")
+            raise _refusal(
+                reaction.id, f"the shape of its {kind}, {shape:g}, is not a whole number"
+            )
         return round(shape)
 
     def _may_run_backwards(self, reaction: Reaction) -> bool:
@@ -70,6 +73,10 @@ class _Planner:
             raise _refusal(reaction.id, _BACKWARDS)
         if re.search(rf"<ci[^>]*>\s*{reaction.id}\s*</ci>|symbols/rateOf", self.blueprint.text):
             raise _refusal(reaction.id, "a formula reads its rate, which stages would change")
+
+    def _check_unconverted(self, reaction: Reaction) -> None:
+        if any(species.conversion is not None for species in self.network.species.values()):
+            raise _refusal(reaction.id, "a conversion factor could apply to its stages")
 
     def _check_memoryless(self, reaction: Reaction) -> None:
         """An exponential wait can just be left out, if it leaves the law as it is."""
@@ -95,8 +102,8 @@ class _Planner:
         carrier = wait.carriers[0][0] if wait.carriers else None
         if carrier and reaction.reactants.get(carrier, 1.0) != 1.0:
             raise _refusal(reaction.id, f"it does not take exactly one '{carrier}'")
-        if not carrier and any(s.conversion is not None for s in self.network.species.values()):
-            raise _refusal(reaction.id, "a conversion factor could apply to its stages")
+        if not carrier:
+            self._check_unconverted(reaction)
         needs = Direction(self.network, reaction).needs()
         others = {name: need for name, need in needs.items() if (name, need) != (carrier, 1.0)}
         pace = reaction.law / Symbol(carrier) if carrier else reaction.law
@@ -133,6 +140,42 @@ class _Planner:
             self._check_splittable(reaction)
         return [reaction.id for reaction in found]
 
+    def _held(self, reaction: Reaction) -> dict[str, float]:
+        """The products that come late, each with how many of it `keep` gives back at once."""
+        held = {}
+        for name in Direction(self.network, reaction).late_changes:
+            made = reaction.products[name]
+            kept = reaction.reactants[name] if name in reaction.kept else 0.0
+            if isinstance(made, float) and isinstance(kept, float):
+                held[name] = min(made, kept)
+            elif kept == 0 and self._is_constant(made):
+                held[name] = 0.0
+            else:
+                raise _refusal(reaction.id, f"stages cannot remember how many '{name}' it made")
+        return held
+
+    def delay(self, reaction: Reaction, staged: set[str | None]) -> DelayStages:
+        """`staged` are the species that waits divide into stages."""
+        delay, name = reaction.delay, reaction.id
+        assert delay
+        if (stages := self._stages(reaction, delay.waiting, "delay")) > _MOST_STATES:
+            raise _refusal(name, f"its delay needs more than {_MOST_STATES} stages")
+        if not self._is_constant(delay.mean) or self.run.is_random(delay.mean):
+            raise _refusal(name, "the mean of its delay is not one constant")
+        if not 0 < (mean := self.run.observe(self.blueprint.values([delay.mean]))[0]) < math.inf:
+            raise _refusal(name, f"the mean of its delay is {mean:g}")
+        if self._may_run_backwards(reaction):
+            raise _refusal(name, _BACKWARDS)
+        if "symbols/rateOf" in self.blueprint.text:
+            raise _refusal(name, "a formula reads a rate, which stages would change")
+        self._check_unconverted(reaction)
+        after = delay.late or ({}, {})
+        for species in staged.intersection(after[0]):
+            raise _refusal(name, f"its `after` takes a '{species}', which has stages of its own")
+        needs = {s: count for s, count in after[0].items() if not self.network.species[s].fixed}
+        (fields,) = (s.fields for s in self.blueprint.annotations[name] if s.kind == "delay")
+        return DelayStages(name, stages, fields["mean"], self._held(reaction), after, needs)
+
     def plans(self) -> list[Stages]:
         for name, statements in self.blueprint.annotations.items():
             for statement in (s for s in statements if s.kind not in _PLAIN):
@@ -140,7 +183,8 @@ class _Planner:
         timed = {}
         for reaction in (reaction for reaction in self.network.reactions if reaction.wait):
             assert reaction.wait
-            if (stages := self._stages(reaction)) > 1 or reaction.wait.speed != 1:
+            stages = self._stages(reaction, reaction.wait.waiting, "wait")
+            if stages > 1 or reaction.wait.speed != 1:
                 timed[reaction.id] = self._carrier(reaction), stages
             else:
                 self._check_memoryless(reaction)
@@ -162,8 +206,12 @@ class _Planner:
 
 def expanded(run: Run) -> str:
     """Plain SBML for the same process, in which only the scale is still annotated."""
-    blueprint, plans = run.blueprint, _Planner(run).plans()
+    blueprint, planner = run.blueprint, _Planner(run)
+    plans = planner.plans()
+    staged = {plan.species for plan in plans}
+    delays = [planner.delay(each, staged) for each in blueprint.network.reactions if each.delay]
+    delays = [delay for delay in delays if delay.held or any(delay.after)]
     plain = blueprint.placement().written(
         {name: [] for name in blueprint.annotations if name != MODEL}
     )
-    return with_stages(plain, plans, blueprint.network.scale)
+    return with_stages(plain, plans, delays, blueprint.network.scale)

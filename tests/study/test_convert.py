@@ -135,7 +135,7 @@ def test_roadrunner_runs_the_stages():
         ("s: C -> A; C - A; J: A => B; A", GAMMA, "'s'.*backwards"),
         ("J: A => n B; A; n := 1 + time", GAMMA, "stoichiometry"),
         ("J: A => B; A; y := J", GAMMA, "reads its rate"),
-        ("J: A => B; A", "delay gamma(shape=2, mean=1)", "nothing like"),
+        ("J: A => B; A", "burst geometric", "nothing like"),
     ],
 )
 def test_stages_are_refused_for_another_process(text, said, message):
