@@ -15,6 +15,7 @@ from ..results.ensemble import Ensemble, Summary
 from ..results.lineage import Lineage
 from ..results.stats import Stats
 from ..running.ensembles import ensembles
+from ..running.expected_waits import expected_waits
 from ..running.start import individual_rows
 from .instance import Instance
 from .replay import replayed
@@ -228,11 +229,14 @@ class Model(RoadRunnerNames, Simulating):
         return plots.draw_course(result, names, label, show=show, **options)
 
     def plot_waits(self, reaction: str, **options: Any) -> Any:
-        """Draw a reaction's logged waits against its distribution. Options are `plot`'s."""
-        logged = self.waiting_times(reaction)
-        expected = self._instance.path.expected_wait(
-            self._instance.blueprint.network.reaction_id(reaction)
-        )
+        """Draw a reaction's logged waits against what is expected. Options are `plot`'s.
+
+        The curve allows for reactions that compete for the same individuals. Where no curve can
+        be right, the legend says why.
+        """
+        logged, path = self.waiting_times(reaction), self._instance.path
+        name = self._instance.blueprint.network.reaction_id(reaction)
+        expected = expected_waits(path.run, path.log(), name)
         return waits.draw(
             self._instance.blueprint.network.names.label(reaction), logged, expected, **options
         )

@@ -1,25 +1,51 @@
 """Measured or logged waits, drawn against distributions."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import ModelError
+from ..errors import ModelError, listing
 from . import plots
 
 
-@dataclass(frozen=True)
-class Expected:
-    """A distribution on the unit scale, and the rate that scales it if that is constant."""
+class Timer(NamedTuple):
+    """A distribution on the unit scale, and the rate that scales it."""
 
     label: str
     unit: Any
     """A frozen scipy distribution; None for a fixed wait."""
-    rate: float | None
-    running: int
+    rate: float
+
+    def survival(self, times: np.ndarray) -> np.ndarray:
+        scaled = times * self.rate
+        return 1.0 * (scaled < 1) if self.unit is None else self.unit.sf(scaled)
+
+    def quantiles(self) -> np.ndarray:
+        tail = np.geomspace(1e-10, 1e-3, 200)
+        levels = np.concatenate([tail, np.linspace(1e-3, 1 - 1e-3, 1000), 1 - tail])
+        return (np.ones(1) if self.unit is None else self.unit.ppf(levels)) / self.rate
+
+
+@dataclass(frozen=True)
+class Expected:
+    own: Timer
+    rivals: Sequence[tuple[str, Timer]] = ()
+    """By reaction, the clocks that end a wait unlogged if they ring first."""
+    running: int = 0
     """Waits that have not ended. They are the longer ones, so the logged ones are short."""
+
+    def _unrivalled(self, times: np.ndarray) -> np.ndarray:
+        return np.prod([timer.survival(times) for _, timer in self.rivals], axis=0)
+
+    def pdf(self, times: np.ndarray) -> np.ndarray:
+        """The density of the waits that end before any rival's."""
+        own, timers = self.own, [self.own, *(timer for _, timer in self.rivals)]
+        grid = np.unique(np.concatenate([[0.0], *(timer.quantiles() for timer in timers)]))
+        wins = -np.diff(own.survival(grid)) @ self._unrivalled((grid[1:] + grid[:-1]) / 2)
+        return own.unit.pdf(times * own.rate) * own.rate * self._unrivalled(times) / wins
 
 
 def draw_densities(
@@ -47,15 +73,18 @@ def draw_densities(
     )
 
 
-def draw(reaction: str, waits: np.ndarray, expected: Expected | None, **options: Any) -> Any:
-    scaled = {}
-    if expected and expected.rate:
-        scaled[expected.label] = expected.unit, expected.rate
-    elif expected and len(waits) and np.median(waits) > 0:
-        median = expected.unit.median() if expected.unit else 1.0
-        label = f"{expected.label}, scaled to the logged median"
-        scaled[label] = expected.unit, median / np.median(waits)
-    label = f"{len(waits):,} logged waits"
-    if expected and expected.running > 0.01 * len(waits):
-        label += f" (too short: {expected.running:,} more have not ended)"
+def draw(reaction: str, waits: np.ndarray, expected: Expected | str, **options: Any) -> Any:
+    """`expected` may be the reason why no curve can be drawn."""
+    label, scaled = f"{len(waits):,} logged waits", {}
+    if isinstance(expected, str):
+        label += "\n" + textwrap.fill(f"(no curve: {expected})", 32)
+    else:
+        own = expected.own
+        if expected.running > 0.01 * len(waits):
+            label += f"\n(too short: {expected.running:,} more\nhave not ended)"
+        if expected.rivals and own.unit is not None:
+            rivals = listing(dict(expected.rivals), 3)
+            scaled[f"{own.label},\ncompeting with {rivals}"] = expected, 1.0
+        else:
+            scaled[own.label] = own.unit, own.rate
     return draw_densities(waits, label, scaled, **{"title": reaction, **options})

@@ -6,19 +6,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Symbol
 
 from .._limits import limits
-from ..distributions import frozen
 from ..engine.core import Status
 from ..engine.individuals.pools import BIRTH, FIRST_PROPERTY, ID, PARENT
 from ..engine.log import FIRING_FIELDS, MOVE_FIELDS
 from ..engine.loop import entries
 from ..errors import ModelError, SimulationError
 from ..native.structs import restore, snapshot
-from ..network.formula import ONE, divide
 from ..results.arrays import structured
-from ..results.waits import Expected
 from .blueprint import Blueprint
 from .log import Log
 from .run import Run
@@ -201,31 +197,6 @@ class Path:
         return structured(
             columns | {p: rows[:, FIRST_PROPERTY + n] for n, p in enumerate(properties)}
         )
-
-    def expected_wait(self, name: str) -> Expected | None:
-        """The distribution of a reaction's waits, or else delays, if it is one for all."""
-        reaction, varies = self.run.program.network.reaction(name), self.run.program.slots.varies
-        if reaction.wait:
-            waiting, carriers = reaction.wait.waiting, reaction.wait.carriers
-            rate = reaction.law * reaction.wait.speed
-            if carriers:
-                rate /= Symbol(carriers[0][0])
-            steady = len(carriers) < 2 and reaction.weight is None and not varies(rate)
-        else:
-            assert reaction.delay
-            waiting, rate = reaction.delay.waiting, divide(ONE, reaction.delay.mean)
-            steady = not varies(rate)
-        if any(map(varies, waiting.values)):
-            return None
-        formulas = [rate if steady else ONE, *waiting.values]
-        pace, *values = self.run.observe(self.run.blueprint.values(formulas))
-        label = waiting.distribution.name + (
-            f"({waiting.option}={values[0]:g})" if waiting.option else ""
-        )
-        unit = frozen(waiting.distribution, waiting.option, values)
-        pools = map(self.run.program.pool_of, dict(reaction.wait.carriers if reaction.wait else ()))
-        running = sum(self.run.state.individuals.pools[pool].size for pool in pools)
-        return Expected(label, unit, pace if steady and pace < np.inf else None, running)
 
     def log(self) -> Log:
         state, program = self.run.state, self.run.program
