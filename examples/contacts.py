@@ -22,7 +22,7 @@ for ax, name, w in zip(axes, "AB", (1, 9.4), strict=False):
     graph.remove_nodes_from(list(nx.isolates(graph)))
     layout = nx.spring_layout(graph, seed=1)
     nx.draw(graph, layout, ax, node_size=[4 + 2 * n for _, n in graph.degree], edge_color="#0003")
-    ax.set_title(f"Model {name} (w = {w}): pairs with a score of at least 0.4")
+    ax.set_title(f"Model {name} (w = {w}):\npairs with a score of at least 0.4")
 model.plot_waits("meet", ax=axes[2], title="Gaps between one person's contacts")
 figure.savefig(output / "contacts.png", dpi=110)
 print(f"Wrote {output / 'contacts.png'}")

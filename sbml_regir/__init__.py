@@ -8,7 +8,9 @@ from .errors import ModelError, ModelWarning, SimulationError
 from .model.facade import Model
 from .model.loading import load, load_results, loada
 from .results.contacts import Contacts, read_contacts
+from .results.distribution import Distribution
 from .results.ensemble import Ensemble, Summary
+from .results.fluctuations import Autocorrelation, Spectrum
 from .results.lineage import Lineage
 from .study.check import check
 from .study.compare import compare, markovian
@@ -20,13 +22,16 @@ from .study.scan import scan
 __version__ = "0.2.0"
 
 __all__ = [
+    "Autocorrelation",
     "Contacts",
+    "Distribution",
     "Ensemble",
     "Lineage",
     "Model",
     "ModelError",
     "ModelWarning",
     "SimulationError",
+    "Spectrum",
     "Summary",
     "check",
     "compare",

@@ -11,12 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError
+from ..errors import ModelError, UnknownName, warn
 from ..files import PathLike
 from ..language.names import names_in
-from . import plots, storage
+from . import bands, plots, storage
 from .arrays import NamedArray, as_frame, column_index, is_statistic, is_time, named_array
+from .distribution import Distribution, distribution_of
+from .fluctuations import Autocorrelation, Spectrum, autocorrelation_of, spectrum_of
 from .moments import Moments
+from .quantities import quantities_in
+from .steady import Steady
 
 Replay = Callable[[Any, int, bool], Any]
 """Gives the model at the end of one run. It comes from `model`, which lies above results."""
@@ -94,10 +98,56 @@ class _Runs:
         """The sample standard deviation over the runs. The time column keeps the times."""
         return self._named(self._moments().deviations())
 
-    def plot(self, selections: Any = None, **options: Any) -> Any:
-        """Draw each mean with a band of one standard deviation. Options are `Model.plot`'s."""
-        title = f"Mean ± standard deviation of {self.runs:,} runs"
-        return plots.draw(curves_of(self, selections), **{"title": title, **options})
+    def plot(
+        self, selections: Any = None, *, band: bands.Band = "auto", paths: int = 0, **options: Any
+    ) -> Any:
+        """Draw each mean in a band, with the first `paths` runs. Options are `Model.plot`'s.
+
+        `band` is the central share of the runs (by default 0.9), "std" (all that a summary has),
+        or None.
+        """
+        curves = curves_of(self, selections, band, paths)
+        return plots.draw(curves, **{"title": title_of(self, band), **options})
+
+    def _column(self, name: str, purpose: str) -> tuple[str, np.ndarray]:
+        raise ModelError(f"A summary keeps no runs, so it has no {purpose}. Omit summary=True.")
+
+    def distribution(
+        self, name: str, time: float | None = None, *, bins: Any = None
+    ) -> Distribution:
+        """How a selection is distributed over the runs at a time of the grid, by default the last.
+
+        Counts keep their lattice. Other values, or any with `bins` (a number or edges), are binned.
+        """
+        column, values = self._column(name, "distribution")
+        row = -1 if time is None else _row(self.time, time)
+        if time is not None and (stopped := np.count_nonzero(self.stop_times < self.time[row])):
+            warn(
+                f"{stopped:,} of the runs stopped before time {time:g}, and count with their last "
+                "state. Leave time= out to ask for the state in which each run ended."
+            )
+        samples = values[:, row]
+        samples = samples[~np.isnan(samples)] if is_statistic(column) else samples
+        molecule = quantities_in(self.sbml).molecule(column, self.settings)
+        label = names_in(self.sbml).label(name)
+        return distribution_of(label, self.time[row], samples, molecule, bins)
+
+    def _steady(self, name: str, after: float | None, purpose: str) -> Steady:
+        values = self._column(name, purpose)[1]
+        if stopped := np.count_nonzero(self.stop_times < self.time[-1]):
+            raise ModelError(
+                f"until= stopped {stopped:,} of the runs, so they have no steady state and no "
+                f"{purpose}. Simulate without it."
+            )
+        return Steady(names_in(self.sbml).label(name), self.time, values, after)
+
+    def autocorrelation(self, name: str, *, after: float | None = None) -> Autocorrelation:
+        """In the steady state, which is taken to hold from `after` on: by default, from halfway."""
+        return autocorrelation_of(self._steady(name, after, "autocorrelation"))
+
+    def spectrum(self, name: str, *, after: float | None = None) -> Spectrum:
+        """The power spectrum, and an oscillator's period. `after` is as in `autocorrelation`."""
+        return spectrum_of(self._steady(name, after, "spectrum"))
 
     def save(self, path: PathLike) -> None:
         """Write it to a file that `sbml_regir.load_results` reads."""
@@ -123,6 +173,20 @@ class Ensemble(_Runs):
 
     def __len__(self) -> int:
         return self.runs
+
+    def _column(self, name: str, purpose: str) -> tuple[str, np.ndarray]:
+        """The selection and its values. In a volume of 1, a concentration serves as the amount."""
+        if not isinstance(name, str):
+            raise ModelError(f"The {purpose} is of one selection, such as 'P', not {name!r}.")
+        try:
+            return name, self[name]
+        except UnknownName:
+            names, known = names_in(self.sbml), quantities_in(self.sbml)
+            other = f"[{names.selection(name)}]"
+            amount, concentration = (known.molecule(n, self.settings) for n in (name, other))
+            if amount and amount == concentration and other in map(names.selection, self.colnames):
+                return name, self[other]
+            raise
 
     def run(self, index: int) -> NamedArray:
         """One run, as `simulate` would return it: if it stopped, up to a row at that time."""
@@ -170,15 +234,56 @@ def _shown(runs: _Runs, selections: Any) -> list[str]:
     return [selections] if isinstance(selections, str) else list(selections)
 
 
-def curves_of(runs: _Runs, selections: Any) -> list[plots.Curve]:
-    """The mean and deviation of each selection, labelled for a plot."""
+def _row(times: np.ndarray, time: float) -> int:
+    if not (isinstance(time, numbers.Real) and np.isfinite(time)):
+        raise ModelError(f"time is one time of the grid, not {time!r}.")
+    nearest = np.argsort(abs(times - time), kind="stable")[:2]
+    if not np.isclose(times[nearest[0]], time, 1e-12, 1e-12 * abs(times[-1] - times[0])):
+        offered = " and ".join(f"{each:.15g}" for each in np.sort(times[nearest]))
+        raise ModelError(f"The runs have no row at time {time:.15g}. Nearest to it: {offered}.")
+    return int(nearest[0])
+
+
+def title_of(runs: _Runs, band: bands.Band) -> str:
+    return bands.title(bands.settled(band, isinstance(runs, Ensemble)), runs.runs)
+
+
+def _paths(runs: _Runs, column: int, count: int) -> list[np.ndarray]:
+    if not (isinstance(count, numbers.Integral) and count >= 0):
+        raise ModelError(f"paths is the number of single runs to draw, not {count!r}.")
+    if not isinstance(runs, Ensemble):
+        if count:
+            raise ModelError("A summary keeps no runs, so it has no paths to draw.")
+        return []
+    pairs = zip(runs.values[:count, :, column], runs.stop_times, strict=False)
+    return [np.column_stack([np.fmin(runs.time, stop), values]) for values, stop in pairs]
+
+
+def curves_of(
+    runs: _Runs, selections: Any, band: bands.Band = "auto", paths: int = 0
+) -> list[plots.Curve]:
+    """The mean, band and first paths of each selection, labelled for a plot."""
     moments, names = runs._moments(), names_in(runs.sbml)
     means, deviations = moments.means(), moments.deviations()
-    columns = {name: column_index(runs.colnames, name, names) for name in _shown(runs, selections)}
-    return [
-        plots.Curve(names.label(k), runs.time, means[:, n], deviations[:, n])
-        for k, n in columns.items()
-    ]
+    band, curves = bands.settled(band, isinstance(runs, Ensemble)), []
+    for name in dict.fromkeys(_shown(runs, selections)):
+        n, edges = column_index(runs.colnames, name, names), None
+        if isinstance(runs, Ensemble) and isinstance(band, float):
+            quantile = np.nanquantile if is_statistic(runs.colnames[n]) else np.quantile
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+                low, high = quantile(runs.values[:, :, n], [0.5 - band / 2, 0.5 + band / 2], axis=0)
+            edges = low, high
+        elif band == "std":
+            if isinstance(runs, Ensemble):
+                floor = -np.inf if (runs.values[:, :, n] < 0).any() else 0.0
+            else:
+                is_count = quantities_in(runs.sbml).is_count(name) and (means[:, n] >= 0).all()
+                floor = 0.0 if is_count else -np.inf
+            low, high = means[:, n] - deviations[:, n], means[:, n] + deviations[:, n]
+            edges = np.maximum(low, floor), high
+        single = _paths(runs, n, paths)
+        curves.append(plots.Curve(names.label(name), runs.time, means[:, n], edges, single))
+    return curves
 
 
 def table_of(runs: _Runs, summarised: bool = False) -> list[tuple[str, np.ndarray]]:

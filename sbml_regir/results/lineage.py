@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import UnknownName
-from . import plots
+from . import plots, tree
 from .arrays import NamedArray, named_array, structured
 
 _SHOWN_CLONES = 9
@@ -84,6 +84,13 @@ class Lineage:
         if len(rest := order[_SHOWN_CLONES:]):
             curves.append(plots.Curve(f"{len(rest)} others", times, sizes[:, rest].sum(axis=1)))
         return plots.draw(curves, **{"ylabel": "individuals", **options})
+
+    def plot_tree(self, founder: int | None = None, *, most: int = 200, **options: Any) -> Any:
+        """Draw the family trees, or that below one individual. Options are `Model.plot`'s.
+
+        Of more than `most` individuals it shows the start of the largest clones, and says so.
+        """
+        return tree.draw(self.table, self._end, founder, most, **options)
 
     def newick(self, founder: int | None = None) -> str:
         """One line per clone, or that of one founder. Labels are ids, and lengths are times.

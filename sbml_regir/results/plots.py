@@ -1,4 +1,4 @@
-"""Plots with labelled axes and a legend that stays readable with many curves."""
+"""Curves on labelled axes, alone or in panels."""
 
 import math
 import sys
@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import ModelError, suggest
 from ..files import PathLike, check_writable, written_whole
 from ..tables import as_numbers
+from . import legends
 from .arrays import is_time
 
 _DASHES = ("-", "--", ":", "-.")
-_LEGEND_ROWS = 16
 _OPEN = "sbml_regir, open"
 """Marks axes that were drawn with show=False, so that the next plot joins them."""
 _OPTIONS = ("title", "xlabel", "ylabel", "xlim", "ylim", "color", "alpha", "linewidth", "savefig")
@@ -29,7 +29,10 @@ class Curve:
     label: str
     x: np.ndarray
     y: np.ndarray
-    spread: np.ndarray | None = None
+    band: tuple[np.ndarray, np.ndarray] | None = None
+    """Its lower and upper edge."""
+    paths: Sequence[np.ndarray] = ()
+    """Single runs, each with a column of x and one of y."""
     steps: bool = False
     points: bool = False
 
@@ -105,7 +108,7 @@ def _axes(figsize: tuple[float, float] | None) -> Any:
 
 def _add(ax: Any, curves: Sequence[Curve], style: Mapping[str, Any]) -> dict[str, Any]:
     """Draw the curves, each in the colour that its label has. Returns a line per label."""
-    from matplotlib import cbook, lines
+    from matplotlib import cbook, collections, lines
 
     for key in (key for key in style if not hasattr(lines.Line2D, f"set_{key}")):
         raise ModelError(f"Unknown plot option '{key}'. {suggest(key, _OPTIONS)}")
@@ -119,30 +122,14 @@ def _add(ax: Any, curves: Sequence[Curve], style: Mapping[str, Any]) -> dict[str
         own |= {"linestyle": "none", "marker": "o"} if curve.points else {}
         own |= cbook.normalize_kwargs(dict(style), lines.Line2D)
         (by_label[label],) = ax.plot(curve.x, curve.y, **own | {"label": label})
-        if curve.spread is not None:
-            low, high = curve.y - curve.spread, curve.y + curve.spread
+        if curve.band is not None:
             opacity = 0.2 if len(curves) <= 10 else 0.07
-            ax.fill_between(curve.x, low, high, color=own["color"], alpha=opacity, linewidth=0)
+            ax.fill_between(curve.x, *curve.band, color=own["color"], alpha=opacity, linewidth=0)
+        if len(curve.paths):
+            thin: dict[str, Any] = {"color": own["color"], "alpha": 0.55, "linewidth": 0.6}
+            ax.add_collection(collections.LineCollection(curve.paths, **thin))
+            ax.autoscale_view()
     return by_label
-
-
-def _legend(ax: Any, by_label: dict[str, Any], loc: str | None) -> None:
-    shown = dict([*by_label.items()][: 4 * _LEGEND_ROWS])
-    more = len(by_label) - len(shown)
-    place = {"loc": loc or "best"}
-    if loc is None and len(shown) > 4:
-        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1.0)}  # type: ignore[dict-item]
-    legend = ax.legend(
-        shown.values(),
-        [f" {label}" if label.startswith("_") else label for label in shown],
-        ncols=math.ceil(len(shown) / _LEGEND_ROWS),
-        fontsize="small",
-        frameon=len(shown) <= 4,
-        title=f"{more} more not listed" if more else None,
-        **place,
-    )
-    for handle in legend.legend_handles:
-        handle.set_alpha(1.0)
 
 
 def draw(
@@ -168,7 +155,7 @@ def draw(
         if options.pop(f"log{axis}", False):
             options[f"{axis}scale"] = "log"
         options.setdefault(f"{axis}label", options.pop(f"{axis}title", None))
-    for key in ("title", "xlabel", "ylabel", "xlim", "ylim", "xscale", "yscale"):
+    for key in ("title", "xlabel", "ylabel", "xlim", "ylim", "xscale", "yscale", "yticks"):
         if (value := options.pop(key, None)) is not None:
             about[key] = value
     own_axes = ax is None
@@ -178,7 +165,7 @@ def draw(
     ax.set(**{k: _plain(v) if k.endswith(("title", "label")) else v for k, v in about.items()})
     ax.grid(grid)
     if legend:
-        _legend(ax, by_label, loc)
+        legends.add(ax, by_label, loc)
     stays_open = own_axes and not show and savefig is None
     ax.set_gid(_OPEN if stays_open else None)
     if stays_open and "tellurium" in sys.modules:

@@ -1,6 +1,7 @@
 """A model beside its Markovian self."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from ..errors import ModelError
 from ..language.statements import Statement
 from ..model.facade import Model, instance_of, replay
-from ..results import plots
+from ..results import distribution, fluctuations, plots
 from ..results.arrays import as_frame
-from ..results.ensemble import curves_of, table_of
+from ..results.bands import Band
+from ..results.ensemble import curves_of, table_of, title_of
 from ..running.ensembles import ensembles, split_options
 
 _KEPT = ("on", "pairing", "speed")
+_OURS, _PLAIN = "with memory", "Markovian"
 
 
 def _without_memory(statements: list[Statement]) -> list[Statement]:
@@ -38,23 +41,54 @@ def markovian(model: Model) -> Model:
 
 
 @dataclass(frozen=True)
+class Pair:
+    """The distribution, autocorrelation or spectrum of a model and of its Markovian self."""
+
+    annotated: Any
+    markovian: Any
+    _draw: Callable[..., Any] = field(repr=False)
+
+    def plot(self, **options: Any) -> Any:
+        """Draw both, and return the axes. Options are `Model.plot`'s."""
+        return self._draw({_OURS: self.annotated, _PLAIN: self.markovian}, **options)
+
+
+@dataclass(frozen=True)
 class Comparison:
     """The ensembles of a model and of its Markovian self."""
 
     annotated: Any
     markovian: Any
 
-    def plot(self, selections: Any = None, **options: Any) -> Any:
-        """Draw the mean and spread of both, a panel per selection. Returns the figure."""
-        pairs = zip(
-            *(curves_of(runs, selections) for runs in (self.annotated, self.markovian)), strict=True
-        )
+    def _each(self, ask: Callable[[Any], Any]) -> tuple[Any, Any]:
+        return ask(self.annotated), ask(self.markovian)
+
+    def plot(
+        self, selections: Any = None, *, band: Band = "auto", paths: int = 0, **options: Any
+    ) -> Any:
+        """Draw both as `Ensemble.plot` does, a panel per selection. Returns the figure."""
+        curves = self._each(lambda runs: curves_of(runs, selections, band, paths))
         panels = {
-            ours.label: [replace(ours, label="with memory"), replace(plain, label="Markovian")]
-            for ours, plain in pairs
+            ours.label: [replace(ours, label=_OURS), replace(plain, label=_PLAIN)]
+            for ours, plain in zip(*curves, strict=True)
         }
-        title = f"Mean ± standard deviation of {self.annotated.runs:,} runs each"
+        title = f"{title_of(self.annotated, band)} each"
         return plots.draw_panels(panels, **{"title": title, **options})
+
+    def distribution(self, name: str, time: float | None = None, *, bins: Any = None) -> Pair:
+        """`Ensemble.distribution` of both."""
+        both = self._each(lambda runs: runs.distribution(name, time, bins=bins))
+        return Pair(*both, distribution.draw)
+
+    def autocorrelation(self, name: str, *, after: float | None = None) -> Pair:
+        """`Ensemble.autocorrelation` of both."""
+        both = self._each(lambda runs: runs.autocorrelation(name, after=after))
+        return Pair(*both, fluctuations.draw_autocorrelations)
+
+    def spectrum(self, name: str, *, after: float | None = None) -> Pair:
+        """`Ensemble.spectrum` of both."""
+        both = self._each(lambda runs: runs.spectrum(name, after=after))
+        return Pair(*both, fluctuations.draw_spectra)
 
     def to_frame(self) -> Any:
         """A pandas frame of the means and deviations of both."""

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import ModelError, ModelWarning, SimulationError
 from ..model.facade import Model
 from ..results import plots
-from ..results.ensemble import curves_of
+from ..results.bands import Band
+from ..results.ensemble import curves_of, title_of
 from ..results.stats import as_table
 from ..running.arguments import seed_or_new, whole
 from ..running.batch import progress_bar
@@ -38,19 +39,20 @@ class ParameterFit:
         rows = [(name, f"{value:.6g}") for name, value in self.values.items()]
         return as_table([("parameter", "value"), *rows, ("score", f"{self.score:.6g}")])
 
-    def plot(self, **options: Any) -> Any:
-        """Draw the fitted model's mean and spread with the data. Returns the figure."""
+    def plot(self, *, band: Band = "auto", paths: int = 0, **options: Any) -> Any:
+        """Draw the fitted model as `Ensemble.plot` does, with the data. Returns the figure."""
         end = max(times[-1] for times, _ in self._courses.values())
         runs = self.model.ensemble(0, end, 101, [*self._courses], runs=self._runs, seed=self.seed)
         panels = {
             curve.label: [
-                plots.Curve("fitted model", curve.x, curve.y, curve.spread),
+                replace(curve, label="fitted model"),
                 plots.Curve("data", *course, points=True),
             ]
             for name, course in self._courses.items()
-            for curve in curves_of(runs, name)
+            for curve in curves_of(runs, name, band, paths)
         }
-        return plots.draw_panels(panels, **{"title": f"Score {self.score:.3g}", **options})
+        title = f"{title_of(runs, band)}; score {self.score:.3g}"
+        return plots.draw_panels(panels, **{"title": title, **options})
 
 
 def _checked_bounds(bounds: Any) -> np.ndarray:

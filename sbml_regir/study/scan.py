@@ -14,7 +14,8 @@ from ..language.names import names_in
 from ..model.facade import Model, instance_of, replay
 from ..results import plots
 from ..results.arrays import as_frame
-from ..results.ensemble import curves_of, table_of
+from ..results.bands import Band
+from ..results.ensemble import curves_of, table_of, title_of
 from ..running.ensembles import ensembles, split_options
 from .variants import Variants
 
@@ -56,15 +57,18 @@ class Scan(Mapping[tuple[float, ...], Any]):
         stacked = zip(*tables, strict=True)
         return as_frame([(c[0][0], np.concatenate([v for _, v in c])) for c in stacked])
 
-    def plot(self, selections: Any = None, **options: Any) -> Any:
-        """Draw each point's mean and spread, a panel per selection. Returns the figure."""
+    def plot(
+        self, selections: Any = None, *, band: Band = "auto", paths: int = 0, **options: Any
+    ) -> Any:
+        """Draw each point as `Ensemble.plot` does, a panel per selection. Returns the figure."""
         panels: dict[str, list[plots.Curve]] = {}
         for values, ensemble in self.items():
             names = map(names_in(ensemble.sbml).label, self.parameters)
             label = ", ".join(f"{n} = {v:g}" for n, v in zip(names, values, strict=True))
-            for curve in curves_of(ensemble, selections):
+            for curve in curves_of(ensemble, selections, band, paths):
                 panels.setdefault(curve.label, []).append(replace(curve, label=label))
-        return plots.draw_panels(panels, **{"title": "Mean ± standard deviation", **options})
+        title = f"{title_of(ensemble, band)} each"
+        return plots.draw_panels(panels, **{"title": title, **options})
 
 
 def scan(
