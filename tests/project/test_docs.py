@@ -29,7 +29,10 @@ def _elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+WITH_CODE = [p for p in PAGES if blocks(p, "python") and p.name != "recipes.md"]  # see test_recipes
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_python_code(page):
     code, names = "\n".join(blocks(page, "python")), {}
     if "import tellurium" in code:
