@@ -1,30 +1,12 @@
 """What the statements on reactions and species mean for the network."""
 
-import contextlib
-import itertools
-import re
-from collections.abc import Callable, Iterator
-
-from ...distributions import DISTRIBUTIONS
-from ...errors import ModelError, listing, suggest
-from ...language import infix
+from ...errors import ModelError, listing
 from ...language.placement import Annotations
-from ...language.statements import Statement, shortened, stoichiometry
+from ...language.statements import Statement
 from ...network import formula
-from ...network.elements import (
-    Burst,
-    Delay,
-    Individual,
-    Network,
-    Reaction,
-    Species,
-    Stoichiometry,
-    Wait,
-    Waiting,
-)
-from ...network.formula import MET, ONE, Expr, newborn
-from ..mathml import constant_named, from_infix
-from ..scope import Scope, inside, local_parameters
+from ...network.elements import Individual, Network
+from ...network.formula import MET, Expr, newborn
+from ..scope import Scope, inside
 from .elements import OnElement
 from .products import Products
 from .timing import Timing
