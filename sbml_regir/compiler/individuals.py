@@ -100,10 +100,11 @@ class IndividualPlanner:
 
     def _role(self, direction: Direction, who: Individual) -> Plan:
         stays = who in direction.stays
+        product = next((out.who for out in direction.outputs if out.identity == who), who)
         return {
             "pool": self.pools[who[0]],
             "stays": stays,
-            "condition": direction.role(direction.condition(who)) if stays else -1,
+            "condition": direction.role(direction.condition(product)) if stays else -1,
             "optional": who in direction.optional,
         }
 

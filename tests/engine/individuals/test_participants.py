@@ -132,3 +132,12 @@ def test_keep_and_renew_exclude_each_other():
     ):
         with pytest.raises(sr.ModelError, match=message):
             m.annotate("hit", said)
+
+
+def test_one_that_becomes_an_earlier_copy_stays_when_the_last_reactant_is_absent():
+    m = model("J: 3 C => 2 C; 8; C = 2", J="new.C[1] is C[2]")
+    before = set(m.individuals("C")["id"])
+    m.simulate(0, 10, 2, seed=1)
+    after = m.individuals("C")
+    assert m.C == len(after) == 1
+    assert set(after["id"]) < before
