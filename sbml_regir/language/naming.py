@@ -9,7 +9,7 @@ from .infix import NAME
 from .names import Names
 from .statements import WITHOUT_IDS, Statement, parse
 
-_QUOTED = re.compile(rf"""("[^"]*"|'[^']*')|(?<![\w.])(?!(?i:new)\.)({NAME})\.{NAME}""")
+_QUOTED = re.compile(rf"""("[^"]*"|'[^']*')|\b(?!(?i:new)\.)({NAME})\.{NAME}""")
 _OF_SPECIES = ("on", "species", "product", "is", "reactants", "products")
 _BUILT_IN = re.compile(
     r"id|age|met|(?i:time|pi|exponentiale|avogadro|true|false|inf|infinity|nan|notanumber)"
