@@ -1,4 +1,5 @@
 import contextlib
+import signal
 
 import matplotlib
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import settings
 with contextlib.suppress(ImportError):
     import tellurium  # noqa: F401  It changes how libsbml's objects are wrapped, as for most users.
 matplotlib.use("agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores Ctrl-C
 pytest.register_assert_rewrite("support")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
