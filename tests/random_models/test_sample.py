@@ -39,6 +39,14 @@ FEATURES = {
     "is": r"new\.\S+ is ",
     "a property of one copy": r"new\.[A-D]\[\d\]\.[pq] =",
     "a property of all copies": r"new\.[A-D]\.[pq] =",
+    **{
+        f"a {family} burst": f"burst {family}"
+        for family in ("geometric", "shifted_geometric", "poisson", "negative_binomial")
+    },
+    "a delayed burst": r"delay \w+\([^`]*burst ",
+    "a burst beside a kept reactant": r"burst [^`]*on=([A-D])\)[^`]*keep \1",
+    "a burst with a named mean": r"bJ\d[A-D] :?= ",
+    "sisters": r"- new\.[A-D]\[",
     "a drawn property": r"property p = uniform",
     "age": r"age [\d.]+",
     "a drawn age": r"age (uniform|exponential)",

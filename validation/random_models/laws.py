@@ -11,9 +11,9 @@ import sbml_regir as sr
 from . import text, variants
 from .generator import is_small
 from .generator.dice import Dice
-from .model import TIMES, Model
+from .model import TIMES, Event, Model
 from .reference import Unspecified
-from .samplers import Loaded, reference, reference_slack, seed_for, tidy
+from .samplers import RUNS, Loaded, reference, reference_slack, seed_for, tidy
 from .statistics import Difference, Sampler, differ
 
 
@@ -117,11 +117,36 @@ def copies(s: Subject, dice: Dice) -> Difference | None:
     return differ(continued, t.usual, t.selections, 1e-5)
 
 
+def until(s: Subject, dice: Dice) -> Difference | None:
+    """A run stops when an event would see the same trigger, is not disturbed, and replays."""
+    name, level = dice.choice(s.model.counted), float(dice.number(0.2, 4)) / s.model.scale
+    trigger = f"{name} {dice.choice('<>>')} {level}"
+    options = {"until": s.prefix + trigger, "progress": False}
+    for run in range(6):
+        whole = s.go(s.fresh(), [0, TIMES[-1]], seed=(seed := seed_for(s.label, run)))
+        stop = s.fresh().simulate(0, TIMES[-1], 2, ["time"], seed=seed, **options)[-1, 0]
+        rows = s.go(s.engine, [stop, TIMES[-1]]) if stop < TIMES[-1] else whole
+        if not np.allclose(rows, whole, rtol=1e-5, atol=1e-5, equal_nan=True):
+            return Difference(0.0, f"with the seed {seed} and {trigger}: {rows}, not {whole}")
+
+    def stops(size: int) -> np.ndarray:
+        seed, runs = seed_for(s.label, "until", size), RUNS * size
+        e = s.fresh().ensemble(0, TIMES[-1], 2, runs=runs, seed=seed, workers=1, **options)
+        e.replay(runs // 2, log=True)  # it is refused if the run comes out otherwise
+        return np.fmin(e.stop_times[:, None], TIMES)[..., None]
+
+    variant = deepcopy(s.model)
+    variant.parameters["first"] = "100"
+    variant.events.append(Event(trigger, {"first": "min(first, time)"}, initially=False))
+    seen = Loaded(variant).sampler(["first"], s.label + "event")
+    return differ(stops, lambda size: np.minimum(seen(size), np.c_[list(TIMES)]), ["first"], 1e-5)
+
+
 def _converted(model: Model, dice: Dice, attempts: int = 4) -> tuple[Model, str]:
     """The first variant that is not refused. The last refusal is passed on."""
     variant = deepcopy(model)
     variants.with_stages_only(variant, dice)
-    if attempts > 1 and not any(r.wait for r in variant.reactions):
+    if attempts > 1 and not any(r.wait or r.delay for r in variant.reactions):
         return _converted(model, dice, attempts - 1)
     try:
         return variant, sr.convert(text.source(variant), stages=True, to="sbml")
@@ -164,6 +189,7 @@ LAWS: dict[str, tuple[Law, float]] = {
     "time-unit": (time_unit, 0.2),
     "reseeding": (reseeding, 0.25),
     "copies": (copies, 0.2),
+    "until": (until, 0.25),
     "stages": (stages, 0.7),
     "markovian": (markovian, 0.15),
 }

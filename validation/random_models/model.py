@@ -41,6 +41,13 @@ class After:
 
 
 @dataclass
+class Burst:
+    family: str
+    mean: str  # of those that come on top of the listed products
+    shape: str | None = None
+
+
+@dataclass
 class Reaction:
     name: str
     reactants: list[str]  # one entry per molecule
@@ -54,6 +61,7 @@ class Reaction:
     wait: Wait | None = None
     delay: Delay | None = None
     after: After | None = None
+    bursts: dict[str, Burst] = field(default_factory=dict)
     weight: str | None = None
     ceiling: float = 1.0  # of the weight
     prefer: str | None = None
@@ -132,6 +140,7 @@ class Model:
             if name in carriers or species.properties or species.age:
                 names += [f"sum({name}.{x})" for x in ("age", *species.properties)]
                 names.append(f"max({name}.age)")
+                names += [f"sum({name}.{x}^2*{name}.age)" for x in list(species.properties)[-1:]]
         return names
 
     def rewrite(self, change: Callable[[str], str]) -> None:
@@ -152,6 +161,7 @@ class Model:
         for r in self.reactions:
             tables.append(r.sets)
             fields.append((r, "law back weight prefer"))
+            fields += [(burst, "shape") for burst in r.bursts.values()]
             if r.wait:
                 fields += [(r.wait, "speed"), (r.wait.distribution, "value")]
             if r.delay:
@@ -165,5 +175,9 @@ def slots(names: list[str]) -> list[Slot]:
 
 
 def slots_read(formula: str | None) -> set[Slot]:
-    found = re.findall(r"([A-Z]\w*)(?:\[(\d)\])?\.[a-z]", formula or "")
+    found = re.findall(r"(?<![\w.])([A-Z]\w*)(?:\[(\d)\])?\.[a-z]", formula or "")
     return {(name, int(number or 1)) for name, number in found}
+
+
+def sisters_read(formula: str) -> set[Slot]:
+    return {(name, int(number)) for name, number in re.findall(r"new\.(\w+)\[(\d)\]", formula)}

@@ -35,7 +35,7 @@ class Loaded:
                 self.engine.set_individuals(self.prefix + name, species.table)
 
     def named(self, selections: list[str]) -> list[str]:
-        return [re.sub(r"^(\w+\()?", rf"\1{self.prefix}", name) for name in selections]
+        return [re.sub(r"(?<![\w.])(?=[A-Za-z]\w*\b(?!\())", self.prefix, s) for s in selections]
 
     def sampler(
         self, selections: list[str], label: str, method: str = "auto", unit: float = 1.0

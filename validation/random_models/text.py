@@ -80,7 +80,11 @@ def _side(names: list[str], bulk: dict[str, str] | None = None) -> str:
 
 def _reaction(r: Reaction) -> list[str]:
     arrow, law = ("->", f"{r.law} - {r.back}") if r.back else ("=>", r.law)
-    line = f"{r.name}: {_side(r.reactants, r.takes)} {arrow} {_side(r.products, r.gives)}; {law}"
+    gives = dict(r.gives)
+    for name, burst in r.bursts.items():
+        kept = r.products.count(name)
+        gives[name] = f"{kept + float(burst.mean):.4f}" if kept else burst.mean
+    line = f"{r.name}: {_side(r.reactants, r.takes)} {arrow} {_side(r.products, gives)}; {law}"
     local = [f"# {r.name} has the local parameter {k} = {value}" for k, value in r.local.items()]
     return [line, *local, *_notes(r.name, _statements(r))]
 
@@ -102,11 +106,15 @@ def _statements(r: Reaction) -> list[str]:
         said.append(f"delay {_distribution(d.distribution, **{size: d.mean})}")
     if a := r.after:
         said.append(f"after {'any ' * a.says_any}{_side(a.reactants)} => {_side(a.products)}")
+    for name, burst in r.bursts.items():
+        shape = f"shape={burst.shape}, " if burst.shape else ""
+        said.append(f"burst {burst.family}({shape}on={name})")
     said += [f"{word} {f}" for word, f in (("weight", r.weight), ("prefer", r.prefer)) if f]
     said += [f"keep {name}" for name in r.keep] + [f"renew {name}" for name in r.renew]
     for product, reactant in r.becomes.items():
         said.append(f"new.{spell(product, r.products)} is {spell(reactant, r.reactants)}")
-    return said + [f"new.{spell(p, r.products)}.{x} = {f}" for (p, x), f in r.sets.items()]
+    made = [*r.products, *r.bursts]
+    return said + [f"new.{spell(p, made)}.{x} = {f}" for (p, x), f in r.sets.items()]
 
 
 def _event(name: str, event: Event) -> str:

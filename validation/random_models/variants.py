@@ -1,6 +1,7 @@
 """Changes to a model. Each works in place, on a copy that the caller has made."""
 
 import re
+from dataclasses import replace
 
 from .generator.dice import Dice
 from .generator.statements import is_refused
@@ -97,13 +98,18 @@ def without_memory(model: Model) -> None:
 
 
 def with_stages_only(model: Model, dice: Dice) -> None:
-    """Leave only some waits that might become stages, so that the conversion often succeeds."""
+    """Leave only some waits and delays that might become stages, so that the conversion often succeeds."""
     for species in model.species.values():
         species.properties, species.age, species.table = {}, None, None
     for i, r in enumerate(model.reactions):
         plain = Reaction(r.name, r.reactants, r.products, r.law, r.back, r.takes, r.gives)
         plain.local, model.reactions[i] = r.local, plain
         plain.keep, plain.renew = r.keep, r.renew
+        if dice.chance(0.5):
+            plain.bursts = {name: replace(b, shape=b.shape and "2") for name, b in r.bursts.items()}
+        if r.delay and dice.chance(0.7):
+            gamma = Distribution("gamma", "shape", str(dice.randint(1, 4)))
+            plain.delay, plain.after = Delay(gamma, dice.number(0.2, 1.2)), r.after
         if r.wait is None and len(r.reactants) == 1:
             r.wait = Wait(Distribution("exponential"), r.reactants[0], "progress")
         if r.wait and r.on != "both" and dice.chance(0.6):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..model import After, Delay, Distribution, Model, Reaction, Slot, Wait, slots
+from ..model import After, Burst, Delay, Distribution, Model, Reaction, Slot, Wait, slots
 from ..text import spell
 from .dice import Dice
 from .network import add_reaction
@@ -197,6 +197,53 @@ def new_properties(model: Model, dice: Dice) -> None:
                 r.sets[(name, copy), own[-1]] = dice.choice(forms)
 
 
+def bursts(model: Model, dice: Dice) -> None:
+    for r in _some(model, dice, 0.3):
+        tied = {r.modifier, *r.renew, *r.takes, *(s for pair in r.becomes.items() for s, _ in pair)}
+        free = [name for name in [*r.products * 3, *r.gives, *model.counted] if name not in tied]
+        free = [name for name in free if not model.species[name].boundary]
+        for name in dict.fromkeys(dice.choices(free, k=dice.pick(1, 1, 2)) if free else ()):
+            if r.back is None and " - " not in r.law:  # a burst cannot run backwards
+                _burst(model, r, name, dice)
+
+
+def _burst(model: Model, r: Reaction, name: str, dice: Dice) -> None:
+    taken, kept = r.reactants.count(name), name in r.keep
+    r.products = [other for other in r.products if other != name] + [name] * taken * kept
+    r.sets = {key: formula for key, formula in r.sets.items() if key[0][0] != name}
+    family = dice.pick("geometric", "shifted_geometric", "poisson", "negative_binomial")
+    least = max(0 if kept else taken, family == "shifted_geometric")
+    burst = r.bursts[name] = Burst(family, dice.number(least + 0.1, least + 1.8))
+    if name in r.gives:  # its stoichiometry may have a name, and may be below 1
+        burst.family, burst.mean = family.removeprefix("shifted_"), r.gives.pop(name)
+    elif not taken and dice.chance(0.3):
+        named, counted = f"b{r.name}{name}", dice.choice(model.counted)
+        if dice.chance(0.5):
+            model.parameters[named] = burst.mean
+        else:
+            model.rules[named] = f"{burst.mean} + 2/(1 + {counted})"
+        burst.mean = named
+    read = _properties(model, r, _participants(r))
+    if family == "negative_binomial":
+        burst.shape = dice.pick(dice.number(0.5, 4), f"0.5 + {dice.choice(model.counted)}", *read)
+    if (own := list(model.species[name].properties)) and dice.chance(0.6):
+        r.sets[(name, 0), own[0]] = dice.pick(*DRAWS, *(f"2.25 - {x}" for x in read))
+        if own[1:]:
+            r.sets[(name, 0), own[1]] = f"uniform(0.25, new.{name}.{own[0]})"
+
+
+def sisters(model: Model, dice: Dice) -> None:
+    for r in model.reactions:
+        made = slots(r.products) + [(name, 0) for name in r.bursts]
+        made = [slot for slot in made if model.species[slot[0]].properties]
+        if len(made) > 1 and made[0][1]:
+            source = dice.choice([slot for slot in made if slot[1]])
+            reader = dice.choice([slot for slot in made if slot != source])
+            x, y = (list(model.species[name].properties)[-1] for name, _ in (source, reader))
+            r.sets = {(source, x): dice.choice(DRAWS)}
+            r.sets[reader, y] = f"2.25 - new.{source[0]}[{source[1]}].{x}"
+
+
 def ages(model: Model, dice: Dice) -> None:
     for name in dice.sample(model.counted, 2):
         species = model.species[name]
@@ -238,6 +285,8 @@ STATEMENTS: list[tuple[Feature, float]] = [
     (preferences, 0.3),
     (identities, 0.3),
     (new_properties, 0.6),
+    (bursts, 0.3),
+    (sisters, 0.6),
     (ages, 0.45),
     (table, 0.12),
     (meeting, 0.1),

@@ -1,7 +1,8 @@
 """Who takes part in a reaction, when it is blocked, and what becomes of them."""
 
-from ..model import After, Reaction, Slot, slots, slots_read
+from ..model import After, Reaction, Slot, sisters_read, slots, slots_read
 from .distributions import reach
+from .formulas import burst_size
 from .state import Individual, State, Values
 
 Picks = dict[Slot, Individual]
@@ -15,7 +16,8 @@ class Change:
         self.holds = r.delay is not None and r.after is None
         self.staying = {(s, n): (s, n) for s, n in slots(r.products) if n <= r.staying(s)}
         self.staying |= {p: q for p, q in r.becomes.items() if p[0] == q[0] and not self.holds}
-        formulas = [r.weight, r.prefer, *r.sets.values()]
+        formulas = [r.weight, r.prefer, *r.sets.values(), *(b.shape for b in r.bursts.values())]
+        self.sisters = set().union(*map(sisters_read, r.sets.values()))
         if r.delay:
             formulas += [r.delay.mean, r.delay.distribution.value]
         needed = set().union(*map(slots_read, formulas), r.becomes.values())
@@ -29,10 +31,10 @@ class Change:
         for name in r.reactants:
             returned = r.staying(name) if self.holds else r.products.count(name)
             self.least[name] = r.reactants.count(name) - returned
-        # A product that an absent reactant would cancel cannot be one side of an `is`.
+        # A product that an absent reactant would cancel cannot be read, or be a side of an `is`.
         needed |= {
             (s, n + r.reactants.count(s) - self._cancellable(s))
-            for s, n in r.becomes
+            for s, n in (*r.becomes, *self.sisters)
             if n <= self._cancellable(s)
         }
         for name, number in needed:
@@ -79,11 +81,20 @@ class Change:
         for one in (state.own_clocks, *picks.values()):
             one.clocks.pop(r.name, None)
         made, stay = [], []
-        for name, number in slots(r.products):
+        gains = _bulk(state, r.gives, v)
+        products = sorted(slots(r.products), key=lambda product: product not in self.sisters)
+        for name, burst in r.bursts.items():
+            shape = state.formulas[burst.shape](v, w) if burst.shape else None
+            size = burst_size(burst.family, state.formulas[burst.mean](v), shape, state.rng)
+            if name in state.bulk:
+                gains |= _bulk(state, {name: str(size)}, v)
+            else:
+                products += [(name, r.products.count(name) + 1 + i) for i in range(size)]
+        for name, number in products:
             absent = sum(slot not in picks for slot in self.slots if slot[0] == name)
             if self._cancellable(name) - absent < number <= self._cancellable(name):
                 continue
-            given = self._set(state, (name, number), v, w)
+            given = w[f"new.{name}", number] = self._set(state, (name, number), v, w)
             if (name, number) in self.staying:
                 stay.append(picks[self.staying[name, number]])
                 stay[-1].properties.update(given)
@@ -101,7 +112,6 @@ class Change:
                 state.pools[slot[0]].remove(picks[slot])
         for name, amount in _bulk(state, r.takes, v).items():
             state.bulk[name] -= amount
-        gains = _bulk(state, r.gives, v)
 
         def arrive() -> None:
             for name, one, is_new in made:
@@ -121,9 +131,14 @@ class Change:
     def _set(self, state: State, product: Slot, v: Values, w: dict) -> dict[str, float]:
         """The properties that `new` gives to one copy of a product."""
         r, name = self.reaction, product[0]
-        surplus_only = name in r.keep and r.products.count(name) > r.reactants.count(name)
+        gains = name in r.bursts or r.products.count(name) > r.reactants.count(name)
+        surplus_only = name in r.keep and gains
         targets = [product] if surplus_only and product in self.staying else [(name, 0), product]
-        return {x: state.formulas[f](v, w) for (slot, x), f in r.sets.items() if slot in targets}
+        own = w["own"] = {}
+        for (slot, x), formula in r.sets.items():
+            if slot in targets:
+                own[x] = state.formulas[formula](v, w)
+        return own
 
 
 def backward(r: Reaction) -> Change:

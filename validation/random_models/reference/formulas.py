@@ -8,7 +8,7 @@ from typing import Any
 
 Formula = Callable[..., float]
 
-_NAME = re.compile(r"\b([A-Za-z]\w*)(?:(?:\[(\d)\])?\.([a-z]\w*)|(\())?")
+_NAME = re.compile(r"\b(new\.\w+|[A-Za-z]\w*)(?:(?:\[(\d)\])?\.([a-z]\w*)|(\())?")
 OWN = ("age", "met", "p", "q")  # the bare names that are no ids of the model
 
 
@@ -36,9 +36,25 @@ def _translate(match: re.Match[str]) -> str:
     name, number, attribute, call = match.groups()
     if call:
         return match[0]
+    if attribute and name.startswith("new.") and not number:
+        return f"w['own'][{attribute!r}]"
     if attribute:
         return f"w[{name!r}, {number or 1}][{attribute!r}]"
     return f"{'w' if name in OWN else 'v'}[{name!r}]"
+
+
+def burst_size(family: str, mean: float, shape: float | None, rng: random.Random) -> int:
+    """By inversion, from the ratio of each probability to the one before."""
+    if family == "shifted_geometric":
+        return 1 + burst_size("geometric", mean - 1, None, rng)
+    shape = shape or 1.0
+    chance = math.exp(-mean) if family == "poisson" else (shape / (shape + mean)) ** shape
+    count, left = 0, rng.random()
+    while (left := left - chance) > 0:
+        chance *= mean if family == "poisson" else (count + shape) * mean / (shape + mean)
+        count += 1
+        chance /= count
+    return count
 
 
 def _draws(rng: random.Random) -> dict[str, Formula]:

@@ -140,6 +140,7 @@ def _select(state: State, selection: str) -> float:
         return state.parameters[selection]
     if selection in state.model.species:
         return state.count(selection) / state.model.scale
-    statistic, name, x = re.findall(r"\w+", selection)
-    values = [one.seen(state.time)[x] for one in state.pools[name]]
+    statistic, name, *_ = re.findall(r"\w+", selection)
+    formula = state.formulas[selection.removeprefix(statistic)]
+    values = [formula({}, {(name, 1): one.seen(state.time)}) for one in state.pools[name]]
     return sum(values) if statistic == "sum" else max(values, default=0.0)
