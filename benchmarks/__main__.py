@@ -10,9 +10,9 @@ PARTS = {
     part.__name__: part
     for part in (
         *(speed.vilar, speed.biomodels, speed.hes1, speed.short_runs),
-        *(scaling.hes1_size, scaling.distributions, scaling.cores, scaling.ring),
-        *(scaling.individuals, startup.startup, startup.first_run, paper.paper),
-        cluster.cluster,
+        *(scaling.hes1_size, scaling.distributions, scaling.bursts, scaling.cores),
+        *(scaling.ring, scaling.individuals, startup.startup, startup.first_run),
+        *(paper.paper, cluster.cluster),
     )
 }
 

@@ -56,6 +56,14 @@ def distributions() -> None:
     report("The dearest distribution over an exponential wait", max(costs.values()) / plain, most=5)
 
 
+def bursts() -> None:
+    gene = "make: => 5 P; 10; decay: P => ; 0.1 * P; P = 500\n"
+    plain = counted(sr.loada(gene), 10_000)
+    for said in ("geometric", "shifted_geometric", "poisson", "negative_binomial(shape=2)"):
+        bursty = counted(sr.loada(f'{gene}make notes "`regir: burst {said}`"'), 10_000)
+        _growth(f"A gene, cost per firing with burst {said} over without", plain, bursty, 2)
+
+
 def cores() -> None:
     model, options = example("hes1"), {"runs": 1000, "progress": False}
 
