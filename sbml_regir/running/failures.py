@@ -18,7 +18,8 @@ _OF_REACTION = {
     Status.BAD_RATE: "the rate of reaction '{name}' is {value}. Check its kinetic law for a "
     "division by zero, a root or logarithm of a negative number, or an overflow.",
     Status.BAD_PACE: "the base rate of reaction '{name}' is {value}. Its kinetic law times its "
-    "speed must be finite and not negative; check them for a division by zero.",
+    "speed must be finite and not negative, since waits and bursts cannot run backwards; "
+    "check them for a division by zero.",
     Status.BAD_WEIGHT: "the weight of reaction '{name}' is {value}. It must be finite and not "
     "negative for all participants; max(0, ...) cuts it off.",
     Status.BAD_PREFER: "`prefer` of reaction '{name}' is {value}. It must be finite and not "

@@ -98,7 +98,7 @@ def without_memory(model: Model) -> None:
 
 
 def with_stages_only(model: Model, dice: Dice) -> None:
-    """Leave only some waits and delays that might become stages, so that the conversion often succeeds."""
+    """Leave only some waits and delays that might become stages, so that it often succeeds."""
     for species in model.species.values():
         species.properties, species.age, species.table = {}, None, None
     for i, r in enumerate(model.reactions):
