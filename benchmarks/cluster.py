@@ -48,6 +48,7 @@ def _seconds_to_free(client: Any) -> float:
         pressed.append(time.perf_counter())
         signal.raise_signal(signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threading.Timer(1.5, press).start()
     try:
         endless.ensemble(0, 1e12, 2, executor=client, progress=False)
