@@ -6,12 +6,7 @@ from collections.abc import Callable, Iterator
 from ...errors import ModelError, suggest
 from ...language import infix
 from ...language.statements import Statement, shortened
-from ...network.elements import (
-    Individual,
-    Network,
-    Reaction,
-    Species,
-)
+from ...network.elements import Individual, Network, Reaction, Species
 from ...network.formula import Expr
 from ..mathml import constant_named, from_infix
 from ..scope import Scope, inside, local_parameters

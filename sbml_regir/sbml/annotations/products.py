@@ -7,10 +7,7 @@ from ...errors import ModelError, listing, suggest
 from ...language import infix
 from ...language.statements import Statement
 from ...network import formula
-from ...network.elements import (
-    Burst,
-    Individual,
-)
+from ...network.elements import Burst, Individual
 from ...network.formula import MET, Expr, newborn
 from .elements import WithParticipants
 

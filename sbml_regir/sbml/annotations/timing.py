@@ -6,13 +6,7 @@ from ...distributions import DISTRIBUTIONS
 from ...errors import ModelError, suggest
 from ...language import infix
 from ...language.statements import stoichiometry
-from ...network.elements import (
-    Delay,
-    Individual,
-    Stoichiometry,
-    Wait,
-    Waiting,
-)
+from ...network.elements import Delay, Individual, Stoichiometry, Wait, Waiting
 from ...network.formula import MET, ONE, Expr
 from .elements import WithParticipants
 
