@@ -1,6 +1,6 @@
 """What is read from a run: the columns of a result, and the condition at which it stops."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,13 +46,16 @@ def _statistic(program: Program, module: Module, function: str, name: str, value
     }
 
 
-def compile_columns(program: Program, items: Sequence[Expr | Statistic]) -> Columns:
+def compile_columns(
+    program: Program, items: Sequence[Expr | Statistic], times: Container[int] = ()
+) -> Columns:
+    """`times` are the columns that show the grid, also after a run has stopped."""
     module = Module(program.slots)
     plans = [
         _statistic(program, module, *item)
         if isinstance(item, Statistic)
-        else {"value": module.value(item), "is_time": item == TIME}
-        for item in items
+        else {"value": module.value(item), "is_time": item == TIME and n in times}
+        for n, item in enumerate(items)
     ]
     module.compile()
     table = module.make(Output.__annotations__["columns"], plans)

@@ -116,8 +116,9 @@ class Blueprint:
 
     def columns(self, selections: Sequence[str]) -> Columns:
         items = map(self._column, selections)
+        times = (n for n, name in enumerate(selections) if name.lower() == "time")
         return self._cached(
-            ("columns", *selections), lambda: compile_columns(self.program, [*items])
+            ("columns", *selections), lambda: compile_columns(self.program, [*items], {*times})
         )
 
     def values(self, formulas: Sequence[Any]) -> Columns:

@@ -105,6 +105,8 @@ def from_infix(formula: str, functions: set[str]) -> Node:
     ast = _parsed(infix.rewritten(formula, hide))
     if ast is None:
         reason = libsbml.getLastParseL3Error().rpartition(":  ")[2].strip().rstrip(".")
+        if {"and", "or", "not"}.intersection(name.lower() for name in hidden.values()):
+            reason = "for and, or and not, write &&, || and !"
         raise ModelError(f"'{formula}' is not a formula ({reason}).")
     return restored(tree(ast))
 

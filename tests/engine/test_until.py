@@ -167,3 +167,16 @@ def test_a_replay_that_comes_out_otherwise_is_refused():
     stored = map(sr.load_results, sorted((ROOT / "tests" / "released").rglob("*.npz")))
     with pytest.raises(sr.ModelError, match="sbml-regir 0.1.0"):
         next(found for found in stored if isinstance(found, sr.Summary)).replay(0)
+
+
+def test_a_variable_that_equals_time_stops_with_the_run():
+    m = model("J: => P; 1; y := time")
+    e = m.ensemble(0, 80, 5, ["time", "y"], runs=2, seed=1, until="P >= 2")
+    assert e["y"][:, -1].tolist() == e.stop_times.tolist()
+    assert e["time"][:, -1].tolist() == [80, 80]
+    assert e.replay(0).y == e.stop_times[0]
+
+
+def test_a_logical_word_is_told_its_sign():
+    with pytest.raises(sr.ModelError, match="write &&"):
+        model("J: => P; 1").simulate(0, 1, 2, until="P >= 2 and time > 8")
