@@ -25,7 +25,7 @@ _FORMS = (
     (re.compile(r"(\[)(.+)(\])"), ("species",)),
     (re.compile(r"((?:mean|std|min|max|sum)\(\s*)(.+)(\.\w+\s*\))"), ("species",)),
     (re.compile(r"()(.+)()"), None),
-    (re.compile(r"()(.+)(\.\w+)"), ("reaction",)),
+    (re.compile(r"()(.+?)((?:\.(?:wait|delay|burst)(?:\.\w+)?)?\.\w+)"), ("reaction",)),
     (re.compile(r"()(.+)(')"), None),
 )
 """The selections that hold an element: what stands around it, and the kinds that it can be."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..errors import ModelError, listing
+from ..errors import ModelError, listing, warn
 from ..language.outline import Outline
 from ..language.statements import Statement
 from ..model.facade import Model, instance_of
@@ -13,21 +13,44 @@ from ..sbml.current import with_parameters
 _NOT_NUMBERS = ("distribution", "quantiles", "on", "pairing", "clock")
 
 
-def _timing_with(blueprint: Blueprint, name: str) -> Statement | None:
-    reaction, _, option = name.partition(".")
+def _spelling(statement: Statement) -> list[str]:
+    """What may stand between the reaction and the option to say which statement is meant."""
+    names_product = statement.kind == "burst" and "on" in statement.fields
+    return [statement.kind, statement.fields["on"]] if names_product else [statement.kind]
+
+
+def _statements_with(blueprint: Blueprint, name: str) -> list[Statement]:
+    """Those whose option this may be. The first is taken."""
+    reaction, _, rest = name.partition(".")
+    *which, option = rest.split(".")
     if name in blueprint.network.writable or option in _NOT_NUMBERS:
-        return None
-    statements = blueprint.annotations.get(reaction, [])
-    return next((s for s in statements if "distribution" in s.fields and option in s.fields), None)
+        return []
+    return [
+        s
+        for s in blueprint.annotations.get(reaction, [])
+        if "distribution" in s.fields and option in s.fields and _spelling(s)[: len(which)] == which
+    ]
+
+
+def _warn_if_ambiguous(blueprint: Blueprint, name: str) -> None:
+    reaction, *_, option = name.split(".")
+    first, *others = (
+        ".".join([reaction, *_spelling(s), option]) for s in _statements_with(blueprint, name)
+    )
+    if others:
+        warn(
+            f"'{name}' varies the first statement with that option, which is '{first}'. Write "
+            f"that to say so, or else one of {listing(others)}."
+        )
 
 
 def _with_options(blueprint: Blueprint, formulas: Mapping[str, str]) -> str:
     annotations = dict(blueprint.annotations)
     for name, formula in formulas.items():
-        reaction, _, option = name.partition(".")
-        old = _timing_with(blueprint, name)
+        reaction, *_, option = name.split(".")
+        old = _statements_with(blueprint, name)[0]
         annotations[reaction] = [
-            Statement(s.kind, s.fields | {option: formula}) if old and s.key == old.key else s
+            Statement(s.kind, s.fields | {option: formula}) if s.key == old.key else s
             for s in annotations[reaction]
         ]
     return blueprint.placement().written(annotations)
@@ -47,8 +70,16 @@ class Variants:
         self._options = {
             name: f"{name.replace('.', '_')}_varied"
             for name in given
-            if _timing_with(blueprint, name)
+            if _statements_with(blueprint, name)
         }
+        for name in self._options:
+            _warn_if_ambiguous(blueprint, name)
+        places = {
+            (name.split(".")[0], _statements_with(blueprint, name)[0].key, name.split(".")[-1])
+            for name in self._options
+        }
+        if len(places) < len(self._options):
+            raise ModelError(f"Two of {listing(self._options)} are the same option. Leave one out.")
         for name in given.keys() - self._options.keys():
             blueprint.setting(initial_of(str(name)) or name, given[name])
         if self._options:

@@ -184,3 +184,21 @@ def test_check_reports_how_reactions_are_understood():
 def test_stages_keep_notes_and_take_a_half_life():
     m = model('J: A => B; ln(2) / tau * A; tau = 2; A = 10\nJ notes "Measured."', J=GAMMA)
     assert expanded(m).count("Measured.") == 1
+
+
+def test_an_option_that_several_statements_have_is_named_by_its_statement():
+    def model_with(wait=2, delay=2, p=2, q=2):
+        said = f"delay gamma(mean=1, shape={delay}); wait gamma(shape={wait}); "
+        said += f"burst negative_binomial(shape={p}, on=P); "
+        said += f"burst negative_binomial(shape={q}, on=Q)"
+        return model("J: => 3 P + 3 Q; 2", J=said)
+
+    def scanned(name):
+        return sr.scan(model_with(), {name: [9]}, 0, 5, 2, runs=20, seed=1)[9].values
+
+    names = {"wait": "wait", "delay": "delay", "burst.P": "p", "burst.Q": "q"}
+    for name, keyword in names.items():
+        expected = model_with(**{keyword: 9}).ensemble(0, 5, 2, runs=20, seed=1).values
+        assert (scanned(f"J.{name}.shape") == expected).all()
+    with pytest.warns(sr.ModelWarning, match="'J.delay.shape'.*J.wait.shape, J.burst.P.shape"):
+        assert (scanned("J.shape") == scanned("J.delay.shape")).all()
