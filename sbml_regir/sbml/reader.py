@@ -211,12 +211,16 @@ class _Reader:
                 name, species = reference.getId(), reference.getSpecies()
                 if not self.scope.is_named_number(name):
                     continue
+                holds = reaction.delay and not reaction.delay.late
+                holds = holds and species not in {*reaction.kept, *reaction.bursts}
                 if network.species[species].has_individuals and not (
                     sign > 0 and species in reaction.bursts
                 ):
                     reason = "has individuals"
                 elif reaction.reactants.get(species) == reaction.products.get(species):
                     reason = "is a catalyst there"
+                elif holds and species in reaction.reactants.keys() & reaction.products:
+                    reason = "could become a catalyst, which a delay does not hold"
                 else:
                     free[sign].add(species)
                     continue

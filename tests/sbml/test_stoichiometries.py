@@ -47,3 +47,12 @@ def test_a_drawn_one_is_a_burst(rules):
     with pytest.raises(sr.ModelError, match="`burst poisson`") as caught:
         model(f"b: => n P; 0.5; {rules}")
     assert "initial assignment" not in str(caught.value)
+
+
+def test_it_is_not_set_where_a_delay_would_no_longer_hold_the_species():
+    m = model("J: X => n X; X; X = 100; n = 3", J="delay fixed(mean=10); renew X")
+    with pytest.raises(sr.ModelError, match="could become a catalyst"):
+        m.n = 1
+    kept = model("J: X => n X; X; X = 100; n = 3", J="delay fixed(mean=10); keep X")
+    kept.n = 1
+    assert kept.simulate(0, 20, 3)["[X]"].tolist() == [100] * 3
