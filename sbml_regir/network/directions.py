@@ -110,7 +110,8 @@ class Direction:
                     raise ModelError(
                         f"Reaction '{self.reaction.id}' changes '{name}', which has individuals, "
                         "so its stoichiometry must be a fixed whole number up to 1000, without a "
-                        f"conversion factor. Change that, or the annotation that involves '{name}'."
+                        "conversion factor. Change that, or the annotation that involves "
+                        f"'{name}'. If it is a mean, give the reaction a `burst` first."
                     )
                 found += [(name, copy) for copy in range(int(amount))]
         return found

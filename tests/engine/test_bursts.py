@@ -168,3 +168,18 @@ def test_refusals(text, said, message):
 def test_what_turns_negative_is_an_error(text, message):
     with pytest.raises(sr.SimulationError, match=message):
         at(model(text, J="burst geometric"), 50, "A", 50)
+
+
+@pytest.mark.parametrize("mean", [0.8, 1])
+@pytest.mark.parametrize("individuals", [{}, {"X": "age 0"}])
+def test_a_branching_process_need_not_grow(mean, individuals):
+    m = model(f"J: X => {mean} X; X; X = 20", J="burst poisson; renew X", **individuals)
+    counts = at(m, 1, "X")
+    assert_mean(counts, 20 * math.exp(mean - 1))
+    one = model(f"J: X => {mean} X; X; X = 1", J="renew X; burst poisson", **individuals)
+    assert 0 in at(one, 1, "X")
+
+
+def test_a_fractional_product_with_individuals_is_told_of_bursts():
+    with pytest.raises(sr.ModelError, match="give the reaction a `burst` first"):
+        model("make: => 3.46 N; 1; decay: N => ; N", decay="wait fixed")

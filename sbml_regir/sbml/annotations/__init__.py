@@ -88,7 +88,9 @@ class _OnReaction(Timing, Products):
     def apply(self, statements: list[Statement]) -> None:
         def rank(statement: Statement) -> tuple[int, bool, bool]:
             """Others depend on these; a statement on one copy overrides one on all."""
-            first = {"weight": 0, "prefer": 0, "keep": 0, "burst": 1}.get(statement.kind, 2)
+            first = {"weight": 0, "prefer": 0, "keep": 0, "renew": 0, "burst": 1}.get(
+                statement.kind, 2
+            )
             return first, statement.kind == "after", "[" in statement.fields.get("product", "")
 
         self.statements = statements

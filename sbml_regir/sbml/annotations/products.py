@@ -68,10 +68,14 @@ class Products(WithParticipants):
         ]
         if "on" not in fields and len(gaining) > 1:
             raise ModelError(f"Say which product comes in bursts: on= one of {listing(gaining)}.")
-        name = fields.get("on") or next(iter(gaining), "")
-        if name not in gaining:
+        possible = gaining + sorted(reaction.renewed.difference(gaining))
+        name = fields.get("on") or next(iter(possible if len(possible) == 1 else gaining), "")
+        if name not in possible:
             what = f"gains no '{name}'" if name else "makes nothing that could come in bursts"
-            raise ModelError(f"The reaction {what}. {suggest(name, gaining) if gaining else ''}")
+            hint = suggest(name, gaining) if gaining else ""
+            if reaction.reactants.keys() & reaction.products:
+                hint += " For a burst that replaces a reactant, add `renew` and on= with its name."
+            raise ModelError(f"The reaction {what}. {hint.strip()}")
         if name in reaction.bursts:
             raise ModelError(f"'{name}' has two bursts. Keep one.")
         if reaction.reverse_law is not None:
