@@ -16,7 +16,7 @@ def node(kind: int, *children: Any) -> Any:
 
 def math_of(value: Any) -> Any:
     if not isinstance(value, str | float | int):
-        return own(value.deepCopy())
+        return own(own(value).deepCopy())
     made = libsbml.ASTNode(libsbml.AST_NAME if isinstance(value, str) else libsbml.AST_REAL)
     made.setName(value) if isinstance(value, str) else made.setValue(float(value))
     return made

@@ -144,14 +144,14 @@ def _collect_probes(model: Any) -> dict[tuple[str, int], dict[str, Any]]:
             model.removeParameter(name)
             assignment = model.removeInitialAssignment(name)
             instance = instances.setdefault((found[1], int(found[2])), {})
-            instance[found[3]] = own(assignment.getMath().deepCopy())
+            instance[found[3]] = own(own(assignment.getMath()).deepCopy())
     return instances
 
 
 def _flat_id(math: Any) -> str:
     """The id in a probe, without the conversion factors around it."""
     while math.isOperator():
-        math = math.getChild(0)
+        math = own(math.getChild(0))
     return math.getName()
 
 
