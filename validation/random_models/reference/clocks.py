@@ -49,7 +49,9 @@ class Channel:
         back = scale * state.formulas[r.back](v) if r.back else 0.0
         return max(law, 0.0), back + max(-law, 0.0)
 
-    def bases(self, state: State, v: Values) -> Iterator[tuple[str, Individual, float, Hazard]]:
+    def bases(
+        self, state: State, v: Values, initial: bool = False
+    ) -> Iterator[tuple[str, Individual, float, Hazard]]:
         """Each carrier with its base rate and distribution, by the present values."""
         wait, propensity = self.wait, self.propensities(state, v)[0] * (1 + self.alike)
         personal = wait.speed or re.search("[a-z]", wait.distribution.value or "")
@@ -60,7 +62,7 @@ class Channel:
                 if hazard:
                     yield name, one, propensity / len(pool), hazard
                     continue
-                w = one.seen(v["time"])
+                w = one.seen(one.born if initial and wait.clock == "frozen" else v["time"])
                 rate = propensity / len(pool) * state.formulas[wait.speed or "1"](v, w)
                 yield name, one, rate, state.hazard(wait.distribution, v, w)
 
@@ -70,7 +72,7 @@ class Channel:
         pools = [state.pools[name] for name in self.carriers] or [[state.own_clocks]]
         if not self.reaction.wait or all(key in one.clocks for pool in pools for one in pool):
             return
-        for _, one, rate, hazard in self.bases(state, scoped(self.reaction, v)):
+        for _, one, rate, hazard in self.bases(state, scoped(self.reaction, v), initial):
             if key not in one.clocks:
                 start = one.born if initial else state.time
                 frozen = (rate, hazard) if kind == "frozen" else None
