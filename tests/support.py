@@ -1,5 +1,6 @@
 """Statistical assertions. Each fails a right simulator about once in 10^4 seeds or less."""
 
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,11 @@ ROOT = Path(__file__).parents[1]
 LEVEL = 1e-4
 ERRORS = 4.0  # standard errors; the two-sided chance is 6e-5
 
+OLD_ROADRUNNER = tuple(map(int, version("libroadrunner").split(".")[:2])) < (2, 12)
+needs_roadrunner_2_12 = pytest.mark.skipif(
+    OLD_ROADRUNNER,
+    reason="older RoadRunners lack methods or differ, and their arrays are passed on as they are",
+)
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"SBML_REGIR_DATA is absent: {DATA}")
 
 

@@ -160,7 +160,7 @@ def test_the_log_and_the_stats():
         (lambda m: m.simulate(0, 1, 5, steps=4), "not both"),
         (lambda m: m.simulate(0, 1, 10**12), "result_values"),
         (lambda m: m.simulate(0, 1, 2, ["AA"]), "Did you mean 'A'"),
-        (lambda m: m.simulate(0, 1, 2, ["mean(A.x)"]), "without individuals"),
+        (lambda m: m.simulate(0, 1, 2, ["mean(A.x)"]), "has no property 'x'"),
         (lambda m: m.simulate(0, 1, 2, seed=-5), "seed must be"),
         (lambda m: m.simulate(0, 1, 2, method="REGIR"), "Did you mean 'regir'"),
         (lambda m: m.ensemble(0, 1, 2, runs=0), "runs must be"),

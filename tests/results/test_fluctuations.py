@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from support import LEVEL, assert_mean, model
 
 import sbml_regir as sr
@@ -43,7 +43,7 @@ def test_the_spectrum_is_a_lorentzian_whose_integral_is_the_variance():
     lorentzian = (4 * 50 * 0.2 / (0.2**2 + (2 * np.pi * aliases) ** 2)).sum(axis=1)
     for band in (slice(2, 10), slice(10, 50), slice(50, None)):
         assert_mean([np.mean(each.power[band] / lorentzian[band]) for each in found], 1)
-    assert_mean([np.trapezoid(each.power, f) for each in found], 50)
+    assert_mean([integrate.trapezoid(each.power, f) for each in found], 50)
     assert np.isnan([each.period for each in found]).all()
 
 

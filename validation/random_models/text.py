@@ -1,6 +1,7 @@
 """A model as Antimony or SBML."""
 
 from collections import Counter
+from importlib.metadata import version
 
 import libsbml
 
@@ -15,12 +16,17 @@ def source(model: Model) -> str:
     """What is loaded. Antimony cannot spell local parameters, so those go through SBML."""
     text = antimony(model)
     factors = {name: s.conversion for name, s in model.species.items() if s.conversion}
-    if not (model.as_sbml or factors or any(r.local for r in model.reactions)):
+    # Antimony 2 takes every initial number for a concentration.
+    restates = model.parameters["V"] != "1" and version("antimony").startswith("2.")
+    if not (model.as_sbml or factors or restates or any(r.local for r in model.reactions)):
         return text
     document = libsbml.readSBMLFromString(sr.convert(text, to="sbml"))
     # The conversion may have flattened a submodule, whose ids then have a prefix.
     first = model.reactions[0].name
     prefix = next(p for p in ("", "sub_", "sub__") if document.getElementBySId(p + first))
+    for species in document.getModel().getListOfSpecies() if restates else ():
+        if species.getHasOnlySubstanceUnits() and species.isSetInitialConcentration():
+            species.setInitialAmount(species.getInitialConcentration())
     for name, factor in factors.items():
         document.getElementBySId(prefix + name).setConversionFactor(prefix + factor)
     for reaction in model.reactions:

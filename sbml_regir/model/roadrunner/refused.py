@@ -67,7 +67,8 @@ EXECUTABLE = _table(
         _LISTENER: "getEvent getEventListener setEventListener",
         "Use model.getRatesOfChange().": "getFloatingSpeciesAmountRate getRateRuleRates",
         "Use model.setInitStoichiometryValue, or name the stoichiometry and set it by its id.": """
-            setStoichiometry setMultiSpeciesReferenceValue setInitMultiSpeciesReferenceValue""",
+            setStoichiometry setStoichiometries setMultiSpeciesReferenceValue
+            setInitMultiSpeciesReferenceValue""",
         "Use model['stoich(S, J)'], or the id of the stoichiometry.": """
             getMultiSpeciesReferenceIndex getMultiSpeciesReferenceValue
             getInitMultiSpeciesReferenceValue""",

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import roadrunner
 from matplotlib import pyplot
-from support import model
+from support import model, needs_roadrunner_2_12
 
 import sbml_regir as sr
 
@@ -28,6 +28,7 @@ def test_a_result_is_roadrunners_own():
     "duplicate",
     [copy.copy, copy.deepcopy, lambda a: a.copy(), lambda a: pickle.loads(pickle.dumps(a))],
 )
+@needs_roadrunner_2_12
 def test_a_copy_of_a_result_keeps_its_names(duplicate):
     result = sr.loada(TEXT).simulate(0, 10, 11, seed=1)
     other = duplicate(result)
@@ -37,6 +38,7 @@ def test_a_copy_of_a_result_keeps_its_names(duplicate):
     assert result[0, 0] == 0
 
 
+@needs_roadrunner_2_12
 def test_numpy_compares_results():
     result = sr.loada(TEXT).simulate(0, 10, 11, seed=1)
     theirs = roadrunner.RoadRunner(sr.loada(TEXT).getSBML()).simulate(0, 10, 11)
@@ -81,6 +83,7 @@ def script(r, te):
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
+@needs_roadrunner_2_12
 def test_a_script_needs_only_its_loading_line_changed(te):
     ours, *values = script(sr.loada(TEXT), te)
     assert len(pyplot.gca().lines) == 8

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from roadrunner import SelectionRecord
+from support import OLD_ROADRUNNER, needs_roadrunner_2_12
 
 import sbml_regir as sr
 
@@ -48,7 +49,12 @@ def outcome(r, script, **names):
 def same(te, tmp_path):
     def check(text, script):
         names = {"te": te, "file": str(tmp_path / "file.csv")}
-        theirs = outcome(te.loada(text), script, load=te.loada, **names)
+        try:
+            theirs = outcome(te.loada(text), script, load=te.loada, **names)
+        except (AttributeError, RuntimeError, TypeError):
+            if OLD_ROADRUNNER:
+                pytest.skip("this RoadRunner cannot run the script itself")
+            raise
         assert outcome(sr.loada(text), script, load=sr.loada, **names) == theirs
 
     return check
@@ -82,6 +88,7 @@ getFloatingSpeciesInitConcentrationIds getFloatingSpeciesInitConcentrations
 
 
 @pytest.mark.parametrize("text", [RICH, RICH.replace("y :=", "g' = 1; g = 0; y :=")], ids="ab")
+@needs_roadrunner_2_12
 def test_getters(te, text):
     ours, theirs = sr.loada(text), te.loada(text)
     calls = [f"r.{name}()" for name in (OF_BOTH + OF_RUNNER).split()]
@@ -173,6 +180,7 @@ STATE = "\nr.S1, r.S2, r.k"
         "text = r.getCurrentSBML(2, 4); assert 'level2/version4' in text; r.load(text)",
     ],
 )
+@needs_roadrunner_2_12
 def test_what_a_call_resets(same, call):
     same(DECAY, SPENT + call + STATE)
 
@@ -264,6 +272,7 @@ HERE = "'default_compartment'"
         "r.setModelName('New'); r.setModelId('new'); r.reset()",
     ],
 )
+@needs_roadrunner_2_12
 def test_edits(same, edit):
     shown = "r.sv(), r.ps(), r.vs(), r.bs(), r.rs(), r.k, r.getModelName(), r.getModelId()"
     same(DECAY, f"{SPENT}{edit}\n{shown}, r.gillespie(0, 1e6, 2)")
