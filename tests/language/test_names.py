@@ -113,7 +113,7 @@ def test_a_name_that_is_also_a_glob_of_ids():
 def test_individuals_and_logs(m):
     m.annotate("entry", "wait gamma(shape=2, on=both)")
     m.set_individuals("pore", {"age": [1, 3]})
-    m.s1 = 40  # Antimony 2 took the initial value for a concentration
+    m["s1"] = 40  # Antimony 2 took the initial value for a concentration
     r = m.simulate(0, 30, 4, ["time", "mean(pore.age)", DRUG], seed=1, log=True)
     assert r.colnames == ["time", "mean(pore.age)", DRUG] and r[0].tolist() == [0, 2, 40]
     assert len(m.individuals("pore")) == 2 == len(m.lineage("pore").clone_sizes([30])[0])

@@ -107,6 +107,9 @@ def with_stages_only(model: Model, dice: Dice) -> None:
         plain.keep, plain.renew = r.keep, r.renew
         if dice.chance(0.5):
             plain.bursts = {name: replace(b, shape=b.shape and "2") for name, b in r.bursts.items()}
+        else:
+            plain.products = r.products + [name for name in r.bursts if name in model.counted]
+            plain.gives = r.gives | {name: "1" for name in r.bursts if name not in model.counted}
         if r.delay and dice.chance(0.7):
             gamma = Distribution("gamma", "shape", str(dice.randint(1, 4)))
             plain.delay, plain.after = Delay(gamma, dice.number(0.2, 1.2)), r.after

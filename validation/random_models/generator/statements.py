@@ -200,7 +200,11 @@ def new_properties(model: Model, dice: Dice) -> None:
 def bursts(model: Model, dice: Dice) -> None:
     for r in _some(model, dice, 0.3):
         tied = {r.modifier, *r.takes, *(s for pair in r.becomes.items() for s, _ in pair)}
-        free = [name for name in [*r.products * 3, *r.gives, *model.counted] if name not in tied]
+        free = [
+            name
+            for name in [*r.products * 3, *r.reactants, *r.gives, *model.counted]
+            if name not in tied
+        ]
         free = [name for name in free if not model.species[name].boundary]
         for name in dict.fromkeys(dice.choices(free, k=dice.pick(1, 1, 2)) if free else ()):
             if r.back is None and " - " not in r.law:  # a burst cannot run backwards
@@ -208,13 +212,16 @@ def bursts(model: Model, dice: Dice) -> None:
 
 
 def _burst(model: Model, r: Reaction, name: str, dice: Dice) -> None:
-    taken, kept = r.reactants.count(name), name in r.keep
+    taken = r.reactants.count(name)
+    if taken and name not in r.keep + r.renew and dice.chance(0.6):
+        r.keep.append(name)
+    kept = name in r.keep
     r.products = [other for other in r.products if other != name] + [name] * taken * kept
     r.sets = {key: formula for key, formula in r.sets.items() if key[0][0] != name}
     family = dice.pick("geometric", "shifted_geometric", "poisson", "negative_binomial")
     least = max(0 if kept or name in r.renew else taken, family == "shifted_geometric")
     burst = r.bursts[name] = Burst(family, dice.number(least + 0.1, least + 1.8))
-    if len(r.reactants) > 1:  # growth that is faster than linear would blow up in some run
+    if r.reactants[1:] and not r.law.startswith("min("):  # or it would blow up in some run
         r.law = f"min({r.law}, 6)"
     if name in r.gives:  # its stoichiometry may have a name, and may be below 1
         burst.family, burst.mean = family.removeprefix("shifted_"), r.gives.pop(name)

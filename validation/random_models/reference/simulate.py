@@ -69,8 +69,8 @@ class Simulator:
                     one.born = -age
             elif species.age == "stationary":
                 waits = [c for c in self.channels if name in c.carriers]
-                if len(waits) != 1:
-                    raise Unspecified(f"{name} has not one wait")
+                if len(waits) != 1 or waits[0].forward.blocked(state, v):
+                    raise Unspecified(f"{name} has not one wait that can end")
                 for of, one, rate, hazard in waits[0].bases(state, scoped(waits[0].reaction, v)):
                     if rate == 0:
                         raise Unspecified(f"{name} has no steady state")
