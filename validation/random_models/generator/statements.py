@@ -158,7 +158,8 @@ def weights(model: Model, dice: Dice) -> None:
 def preferences(model: Model, dice: Dice) -> None:
     for r in model.reactions:
         pair = _participants(r)[:2]
-        if len(pair) == 2 and dice.chance(0.7):
+        is_bulk = r.takes and not r.reactants[1:]  # the second one would be a bulk reactant
+        if len(pair) == 2 and not is_bulk and dice.chance(0.7):
             first, second = (_factor(model, r, dice, [slot]) for slot in pair)
             forms = [f"({second})^3", f"exp(-3*abs({first} - {second}))"]
             if r.reactants[1:]:
