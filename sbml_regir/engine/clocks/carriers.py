@@ -15,6 +15,7 @@ from ...distributions.base import Shape, hazard, prepare
 from ...native import Ref, Struct, Table, Vector, inline, kernel
 from ..core import Bounded, Core, Formula, Status, evaluate, fail, is_rate, set_options
 from ..individuals.participants import Individuals, Participants, show_one
+from ..individuals.pools import BIRTH
 
 AGE, PROGRESS, FROZEN = range(3)
 
@@ -174,6 +175,19 @@ def read(core: Core, individuals: Individuals, c: Carriers, i: int) -> None:
         show_one(core, individuals, spec.participants, spec.role, i)
         set_options(core, c.shape, spec.options, spec.channel)
         put(c, i, at.option, c.shape.option)
+
+
+@kernel
+def read_at_age_zero(core: Core, individuals: Individuals, c: Carriers, i: int) -> None:
+    """`read` for a founder, whose wait began at its birth, before the run."""
+    if c.spec.pool < 0:
+        read(core, individuals, c, i)
+        return
+    pool = individuals.pools[c.spec.pool]
+    at = i * pool.spec.width + BIRTH
+    birth, pool.rows[at] = pool.rows[at], core.time
+    read(core, individuals, c, i)
+    pool.rows[at] = birth
 
 
 @inline

@@ -83,7 +83,7 @@ def begin(s: State, time: float) -> int:
         for each in s.clocks.all:  # frozen waits are drawn from the values that those events set
             c = each.carriers
             for i in range(c.size if c.spec.kind == carriers.FROZEN else 0):
-                carriers.read(core, individuals, c, i)
+                carriers.read_at_age_zero(core, individuals, c, i)
                 clock.enlist(core, individuals, each, i)
     s.origin.started, s.until.time = True, math.inf
     return _refreshed(s)

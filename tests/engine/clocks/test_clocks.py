@@ -205,3 +205,10 @@ def test_hes1(energy):
             assert_mean(values, mean, math.hypot(deviation / math.sqrt(20_000), rounding))
             spread = np.std((values - values.mean()) ** 2) / math.sqrt(20_000)
             assert_variance(values, deviation**2, math.hypot(spread, 0.002 * deviation**2))
+
+
+@pytest.mark.parametrize("event", ["k = 1", "k = 9; at time >= 0, t0 = false: k = 1"])
+def test_a_founders_frozen_clock_started_at_age_zero(event):
+    said = "wait exponential(clock=frozen, speed=0.5 + age)"
+    m = model(f"J: A => ; k * A; A = 10; {event}", J=said, A="age 2")
+    assert_mean(at(m, 1, "A"), 10 * math.exp(-0.5))

@@ -78,6 +78,13 @@ class Channel:
                 frozen = (rate, hazard) if kind == "frozen" else None
                 one.clocks[key] = Clock(start, rate * (state.time - start), frozen)
 
+    def thaw(self, state: State) -> None:
+        """Forget frozen clocks, which take the values after the events of the first instant."""
+        pools = [state.pools[name] for name in self.carriers] or [[state.own_clocks]]
+        for pool in pools if self.wait.clock == "frozen" else ():
+            for one in pool:
+                one.clocks.pop(self.reaction.name, None)
+
     def hands(self, state: State, v: Values) -> list[Hand]:
         hands, key, by_progress = [], self.reaction.name, self.wait.clock == "progress"
         for name, one, *present in self.bases(state, v) if self.reaction.wait else ():

@@ -45,6 +45,10 @@ class Simulator:
         state = State(self.model, self.formulas, self.rng, self.ties)
         events, rows, steps = Events(state), [], 0
         self._found(state)
+        if sum(iter(events.execute_one, False)):
+            for channel in self.channels:
+                channel.thaw(state)
+                channel.start_clocks(state, state.values(), initial=True)
         for time in times:
             while state.time < time:
                 if not events.execute_one():
