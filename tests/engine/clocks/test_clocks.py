@@ -212,3 +212,12 @@ def test_a_founders_frozen_clock_started_at_age_zero(event):
     said = "wait exponential(clock=frozen, speed=0.5 + age)"
     m = model(f"J: A => ; k * A; A = 10; {event}", J=said, A="age 2")
     assert_mean(at(m, 1, "A"), 10 * math.exp(-0.5))
+
+
+@pytest.mark.parametrize(
+    ("clock", "k", "left"), [("progress", 0, 1), ("progress", 1e-9, 0), ("frozen", 0, 0)]
+)
+def test_an_overdue_wait_needs_a_rate_unless_it_is_frozen(clock, k, left):
+    text = f"J: A + F => ; k * A; A = 1; F = 0; k = 1; at time > 2: F = 1, k = {k}"
+    m = model(text, J=f"wait fixed(on=A, clock={clock})")
+    assert m.simulate(0, 3, 2, ["A"])[-1, 0] == left

@@ -120,7 +120,7 @@ class Channel:
         for hand in hands:
             _, _, x, rate, hazard = hand
             level = hazard(x) + draw(factor)
-            if hazard(x) == inf:
+            if hazard(x) == inf and rate > 0:
                 yield 0.0, self.forward, hand
             elif hazard(x + rate * span) > level:
                 yield (reach(hazard, level, x, x + rate * span) - x) / rate, self.forward, hand
