@@ -156,11 +156,13 @@ class _Hybrid:
             if who != carrier and (who not in direction.stays or who[0] == name)
         )
         if wait and name:
-            pace = when(direction.gate(name), rate / Symbol(name))
-            if Symbol(name) in symbols(rate / Symbol(name)):
+            pace = rate / Symbol(name)
+            if Symbol(name) in symbols(pace):
                 pace = when(op("lt", ZERO, Symbol(name)), pace)
-            if wait.clock != "age":  # it runs on while a reactant lacks
-                pace, weight = rate / Symbol(name), when(direction.gate(name), weight)
+            if wait.clock == "age":
+                pace = when(direction.gate(name), pace)
+            else:  # it runs on while a reactant lacks
+                weight = when(direction.gate(name), weight)
             hands = self.bulk.herds[name].hands
             stream.timer = name, len(hands)
             hands.append(Hand(reaction.id, wait.waiting, wait.clock, pace, weight, ""))

@@ -377,3 +377,10 @@ def test_an_after_that_needs_a_constant_catalyst(catalysts):
     text = f"J: B => B; B; A => ; 0; C => C; 0; A = 2000; B = 1e5; C = {catalysts}"
     made = final(model(text, J="delay fixed(mean=0.5); after C => C + A"), 1, "A", 20) - 2000
     assert_mean(made, 5e4 * (catalysts > 0))
+
+
+@pytest.mark.parametrize("clock", ["age", "progress", "frozen"])
+def test_carriers_that_are_all_taken_away(clock):
+    text = "J: C => B; 7000 + C; C = 3e4; B = 0; at time > 0.3: C = 0"
+    m = model(text, J=f"wait gamma(shape=3, clock={clock})")
+    assert_like(final(m, 1, "B", 200), final(m, 1, "B", 200, integrator="exact"))
