@@ -36,6 +36,12 @@ class MemoryPlanner:
         spec = self._shaped(hand) | rates | {"kind": KINDS[hand.clock]}
         return {"spec": spec, "law": plan_survival(hand.waiting)}
 
+    def _renewal(self, hand: Hand) -> Plan:
+        plan = self._shaped(hand) | {"slot": self._slots.of(hand.unknowns[0])}
+        if hand.clock == "frozen":
+            plan["zeros"] = self._slots.named(hand.label)
+        return plan | {"law": plan_survival(hand.waiting)}
+
     def group(self, group: Group, first_term: int | None = None) -> Plan:
         assert self._network.stated
         species, slots = self._network.stated.species.get(group.count), self._slots
@@ -63,10 +69,7 @@ class MemoryPlanner:
         if not (limit and limit.hands):
             return {"aid": {"has_rows": limit is not None}}
         index = {name: n for n, name in enumerate(variables)}
-        renewals = [
-            self._shaped(h) | {"slot": slots.of(h.unknowns[0]), "law": plan_survival(h.waiting)}
-            for h in limit.renewals
-        ]
+        renewals = [*map(self._renewal, limit.renewals)]
         floors = [
             {"variable": index.get(name, -1), "slot": slots.of(floor_of(name))}
             for name in limit.floors()

@@ -57,6 +57,7 @@ class Status(IntEnum):
     TANGLED = 27
     NO_MEAN = 28
     STALLED = 29
+    REVIVED = 30
 
 
 class Formula(Struct):

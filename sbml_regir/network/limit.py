@@ -152,11 +152,14 @@ class _Limit:
         hand = Hand(reaction.id, wait.waiting, wait.clock, ONE, ONE, f"#renewal.{reaction.id}")
         self.limit.renewals.append(hand)
         if wait.clock == "frozen":  # once its rate is 0 at a firing, it never ends
-            self.initial[alive := f"#alive.{reaction.id}"] = ONE
-            ends = (EventAssignment(alive, ZERO, ONE),)
-            stop = Event(reaction.id, op("le", rate, ZERO), None, None, True, False, True, ends)
-            self.events.append(stop)
-            rate *= Symbol(alive)
+            self.initial[hand.label], zeros = ZERO, Symbol(hand.label)
+            for n, trigger in enumerate((op("le", rate, ZERO), op("lt", ZERO, rate))):
+                trigger = op("and", op("eq", zeros, number(n)), trigger)
+                counts = (EventAssignment(hand.label, number(n + 1), ONE),)
+                self.events.append(
+                    Event(reaction.id, trigger, None, None, True, False, True, counts)
+                )
+            rate = when(op("eq", zeros, ZERO), rate)
         return rate * hand.unknowns[0]
 
     def _add(self, reaction: Reaction) -> None:

@@ -44,6 +44,9 @@ _OF_REACTION = {
     "else does, which cohorts cannot follow. Give the wait or the initial ages some spread.",
     Status.STALLED: "the steps have stalled. The law of reaction '{name}' is not in proportion to "
     "the species with its wait, which cohorts cannot follow here. Use integrator='hybrid'.",
+    Status.REVIVED: "the law of reaction '{name}' has been 0 and rises again. Single firings "
+    "decide whether its frozen wait goes on, which cohorts cannot follow. Use another clock, or "
+    "integrator='hybrid'.",
     Status.NO_MEAN: "the wait of reaction '{name}' has no finite mean, so its rate falls without "
     "end as the scale grows. Use integrator='hybrid', under which it stays exact.",
     Status.TIES: "the empirical wait of reaction '{name}' has equal quantiles, where it has no "

@@ -4,7 +4,7 @@ import math
 
 from ...native import Vector, inline, kernel
 from ...native.kernels import apart
-from ..clocks.carriers import FROZEN, PROGRESS
+from ..clocks.carriers import AGE, FROZEN, PROGRESS
 from ..core import copy
 from .cohorts import (
     CENTRE,
@@ -29,13 +29,27 @@ _CERTAIN = 1e6
 
 
 @inline
+def _rise(hand: Hand, start: float, end: float) -> float:
+    """Of the cumulative hazard, from one u to another.
+
+    Under an age clock, those who ring may lower the base rate, and so hold the others at a step of
+    the hazard. To make that motion smooth, the hazard is averaged over the tolerance at least.
+    """
+    law, share = hand.law, 1.0
+    blur = 2.0 * law.tolerance * start - 0.5 * (end - start)
+    if blur > 0.0 and hand.spec.kind == AGE and not law.shape.has_ties:
+        share, start, end = (end - start) / (end - start + 2.0 * blur), start - blur, end + blur
+    after, before = cumulative(law, end), cumulative(law, start)
+    return hand.weight * share * (max(after - before, 0.0) if after < math.inf else _CERTAIN)
+
+
+@inline
 def rise_of(rows: Vector[float], at: int, n: int, hand: Hand, z: float, dt: float) -> float:
     """Of the cumulative hazard of clock n, within dt, at one point of a cohort."""
     if hand.law.is_fixed:
         return 0.0
-    after = cumulative(hand.law, place(rows, at, n, hand, z, hand.pace, dt))
-    before = cumulative(hand.law, place(rows, at, n, hand, z, hand.pace, 0.0))
-    return hand.weight * (max(after - before, 0.0) if after < math.inf else _CERTAIN)
+    start = place(rows, at, n, hand, z, hand.pace, 0.0)
+    return _rise(hand, start, place(rows, at, n, hand, z, hand.pace, dt))
 
 
 @inline
@@ -90,7 +104,7 @@ def _cut(
 @apart
 def _pass_smoothly(rows: Vector[float], hand: Hand, loss: float, dt: float) -> float:
     """The common case of one clock that cuts no cohort. `merge` drops those that have gone."""
-    kind, pace, weight, law = hand.spec.kind, hand.pace, hand.weight, hand.law
+    kind, pace = hand.spec.kind, hand.pace
     everyone = rung = 0.0
     for at in range(0, len(rows), MARKS + 2):
         mass, z = rows[at + MASS], rows[at + CENTRE]
@@ -98,8 +112,7 @@ def _pass_smoothly(rows: Vector[float], hand: Hand, loss: float, dt: float) -> f
             age, mark = between(rows, at + OLD, z), between(rows, at + MARKS, z)
             rate = mark if kind == FROZEN else pace
             u = mark if kind == PROGRESS else rate * age
-            after, before = cumulative(law, u + rate * dt), cumulative(law, u)
-            rise = weight * (max(after - before, 0.0) if after < math.inf else _CERTAIN)
+            rise = _rise(hand, u, u + rate * dt)
             mass, each = _split(mass, rise + loss * max(min(dt, age + dt), 0.0))
             rows[at + MASS], everyone, rung = mass, everyone + mass, rung + each * rise
         rows[at + OLD] += dt

@@ -74,6 +74,10 @@ class Renewal(Struct):
     culprit: int
     slot: int
     law: Survival
+    zeros: int
+    """If it is frozen, a slot: 0 until its rate has been 0, then 1, and 2 once that has risen."""
+    has_run: bool
+    """Its rate was above 0 after the first instant."""
 
 
 class Floor(Struct):

@@ -11,7 +11,7 @@ from ..core import START, Core, Status, fail
 from . import cohorts, founders, survival
 from .coupling import check_jump, choose_way, correct, is_starved
 from .course import COUNT, fit_inputs, read_hands, sample
-from .memory import Memory
+from .memory import Memory, Renewal
 
 _TRIES, _PATIENCE = 12, 2000
 
@@ -20,6 +20,8 @@ _TRIES, _PATIENCE = 12, 2000
 def begin(core: Core, memory: Memory) -> None:
     memory.has_step, memory.jumps, memory.steps = False, 0, 0
     memory.checked_at = core.time
+    for renewal in memory.renewals:
+        renewal.has_run = False
     for group in memory.groups:
         group.founders = max(core.x[group.spec.count], 0.0)
         group.jumped_at = -math.inf
@@ -29,6 +31,23 @@ def begin(core: Core, memory: Memory) -> None:
         group.following.resize(len(group.hands))
         for trend in group.trends:
             trend.flux = trend.slope = trend.factor = 0.0
+
+
+@kernel
+def _follow_renewal(core: Core, renewal: Renewal) -> None:
+    if survival.follow(core, renewal.law, renewal.options, renewal.culprit, 1e-3):
+        survival.measure(renewal.law)
+    if renewal.law.mean == math.inf:
+        fail(core, Status.NO_MEAN, renewal.culprit, 0.0)
+    core.x[renewal.slot] = 1.0 / renewal.law.mean
+
+
+@kernel
+def _check_frozen(core: Core, renewal: Renewal) -> None:
+    """Whether a frozen wait outlives a rate of 0 is decided by a few firings, at any scale."""
+    renewal.has_run |= core.x[renewal.zeros] == 0.0
+    if renewal.has_run and core.x[renewal.zeros] == 2.0:
+        fail(core, Status.REVIVED, renewal.culprit, 0.0)
 
 
 @kernel
@@ -47,11 +66,7 @@ def _catch_up(core: Core, flows: Flows, memory: Memory) -> None:
         if count < -least:
             fail(core, Status.RAN_OUT, need.culprit, count)
     for renewal in memory.renewals:
-        if survival.follow(core, renewal.law, renewal.options, renewal.culprit, 1e-3):
-            survival.measure(renewal.law)
-        if renewal.law.mean == math.inf:
-            fail(core, Status.NO_MEAN, renewal.culprit, 0.0)
-        core.x[renewal.slot] = 1.0 / renewal.law.mean
+        _follow_renewal(core, renewal)
     for group in memory.groups:
         expected = 0.0 if group.is_starved else group.matched
         for hand in group.hands:
@@ -136,6 +151,9 @@ def take_step(core: Core, flows: Flows, memory: Memory) -> None:
     now, wanted = core.time, stepping.prepare_step(core, flows)
     _catch_up(core, flows, memory)
     _check_progress(core, memory)
+    for renewal in memory.renewals:
+        if renewal.zeros:
+            _check_frozen(core, renewal)
     core.x[memory.since], brief, jump, span = now, stepping.shortest_step(now), math.inf, 0.0
     for group in memory.groups:
         left, takes = cohorts.time_to_jump(group.rows, group.hands)

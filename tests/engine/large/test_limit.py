@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
-from support import ERRORS, example, model
+from support import ERRORS, assert_mean, example, model
 
 import sbml_regir as sr
 from sbml_regir.distributions import BY_ANY_NAME, frozen
@@ -311,8 +311,33 @@ def test_a_reactant_that_is_overdrawn_is_not_made_up():
         solved(m, [3], "A")
 
 
-def test_a_stall_is_named():
+def test_a_wait_that_quickens_as_its_species_runs_out():
     said = "wait weibull(shape=3.1); delay empirical(0.3, 1.7, mean=0.7)"
-    m = model("J: A => B; 2.4; A => ; A; A = 4; B = 0", A="age exponential(2)", J=said)
+    m = model("J: A => B; 2.4; A => ; A; A = 4; B = 0", 3000, A="age exponential(2)", J=said)
+    exact = m.ensemble(0, 2, 2, ["B"], runs=20, seed=1, progress=False)["B"][:, 1]
+    assert_mean(exact, solved(m, [2], "B")[0])
+
+
+def test_a_stall_is_named():
+    m = model("J: A => B; 2.4; A => ; A; A = 4; B = 0", A="age exponential(2)", J="wait fixed")
     with pytest.raises(sr.SimulationError, match="stalled.*'J'"):
         solved(m, [2], "A")
+
+
+def test_a_frozen_wait_of_a_reaction_whose_law_is_0():
+    def frozen_under(law):
+        return model(f"J: => P; {law}; => A; 1; A = 0", J="wait gamma(shape=2, clock=frozen)")
+
+    assert solved(frozen_under("A"), [2], "P") == 0
+    assert_close(solved(frozen_under("max(0, 1 - A)"), [2], "P"), [0.5])
+    assert_close(solved(frozen_under("max(0, cos(A))"), [4], "P"), [1])
+    with pytest.raises(sr.SimulationError, match=r"4\.71.*'J' has been 0 and rises again"):
+        solved(frozen_under("max(0, cos(A))"), [5], "P")
+
+
+@pytest.mark.parametrize("integrator", ["deterministic", "hybrid"])
+def test_those_who_ring_hold_the_others_at_a_step_of_the_hazard(integrator):
+    """The base rate C² times the age t stays at the lag."""
+    m = model("J: C => ; C^3; C = 1", 1e9, J="wait delayed_exponential(lag=0.6)")
+    found = m.simulate(0, 2, 3, ["C"], integrator=integrator, seed=1, progress=False)[1:, 0]
+    assert_close(found, np.sqrt(0.6 / np.array([1, 2])))
