@@ -27,10 +27,10 @@ REFUSALS = [
     ("a medium that reads one cell", ".*", r"is shared, but|happens in each cell, and sets"),
     (
         "no deterministic limit",
-        "limit",
+        "limit.*",
         r"no deterministic limit here|cohorts cannot follow|no finite mean",
     ),
-    ("a frozen shape that changes in bulk", "hybrid", r"cohorts cannot follow"),
+    ("a frozen shape that changes in bulk", "hybrid.*", r"cohorts cannot follow"),
     ("no chain of stages", "stages", r"stages"),
     ("regir with a fixed wait", "regir", r"a fixed wait has no hazard"),
     ("queue with a changing rate", "queue", r"cannot schedule .* clock=age"),

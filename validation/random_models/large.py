@@ -1,18 +1,30 @@
 """Laws for large counts: at a large scale, the exact mean is the limit, and a hybrid is exact."""
 
+import pickle
 import re
+from collections.abc import Callable
 from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 
 from .generator.dice import Dice
-from .model import TIMES, Distribution, Model
+from .model import TIMES, Distribution, Event, Model
 from .reference import Unspecified
 from .samplers import Loaded, seed_for
 from .statistics import Difference
 from .variants import DRAW
 
 _ERRORS = 5.5
+
+
+class Experiment(NamedTuple):
+    """What is done to an enlarged model, and how its runs are made."""
+
+    change: Callable[[Model], None] = lambda model: None
+    until: str | None = None
+    setting: tuple[str, float] | None = None
+    """A value that is multiplied on the way, by a factor."""
 
 
 def _reads_individuals(model: Model, formula: str | None) -> bool:
@@ -50,7 +62,18 @@ def without_single_individuals(model: Model) -> None:
         model.species[name].age = "stationary" if carriers.count(name) == 1 else None
 
 
-def _enlarged(model: Model, factor: int, plain: bool) -> Loaded:
+def _latch_triggers(model: Model) -> None:
+    """Near its threshold, noise makes a trigger flicker at any scale, but not in the limit."""
+    counts = re.compile(rf"\b({'|'.join([*model.species, *model.rules, *model.rates])})\b")
+    for n, event in enumerate([event for event in model.events if counts.search(event.trigger)]):
+        model.parameters[latch := f"latch{n}"] = "0"
+        model.events.append(Event(event.trigger, {latch: "1"}, initially=False))
+        event.trigger, event.initially = f"{latch} > 0", False
+
+
+def _enlarged(
+    model: Model, factor: int, experiment: Experiment, *, plain: bool, latched: bool
+) -> Loaded:
     variant = deepcopy(model)
     variant.scale *= factor
     for species in variant.species.values():
@@ -62,9 +85,9 @@ def _enlarged(model: Model, factor: int, plain: bool) -> Loaded:
             and r.wait.clock != "frozen"
         ):
             r.wait.clock = "progress"
-    # Near its threshold, noise makes a trigger flicker at any scale. Only the exact model has that.
-    counts = re.compile(rf"\b({'|'.join([*variant.species, *variant.rules])})\b")
-    variant.events = [event for event in variant.events if not counts.search(event.trigger)]
+    experiment.change(variant)
+    if latched:
+        _latch_triggers(variant)
     if plain:
         without_single_individuals(variant)
     if any(r.fate for r in variant.reactions):
@@ -74,19 +97,36 @@ def _enlarged(model: Model, factor: int, plain: bool) -> Loaded:
     return Loaded(variant)
 
 
-def _sample(m: Loaded, runs: int, label: str, **options: object) -> np.ndarray:
-    names = m.named([*m.model.species, *m.model.rates])
-    options |= {
-        "times": [0, *TIMES],
-        "workers": 1,
-        "progress": False,
-        "seed": seed_for(label, runs),
-    }
-    return m.engine.ensemble(selections=names, runs=runs, **options).values[:, 1:]
+def _names(m: Loaded, experiment: Experiment) -> list[str]:
+    return ["time"] if experiment.until else [*m.model.species, *m.model.rates]
+
+
+def _set_on_the_way(m: Loaded, experiment: Experiment, seed: int, **options: object) -> list:
+    (name, factor), engine = experiment.setting, m.engine
+    options["selections"], (name,) = m.named(_names(m, experiment)), m.named([name])
+    engine.resetAll()
+    first = engine.simulate(times=[0, TIMES[0]], seed=seed, **options)
+    if seed % 50 == 0:
+        engine = pickle.loads(pickle.dumps(engine))
+    engine[name] = np.round(engine[name] * factor * m.model.scale) / m.model.scale
+    return [first[-1], *engine.simulate(times=TIMES, **options)[1:]]
+
+
+def _sample(
+    m: Loaded, experiment: Experiment, runs: int, label: str, **options: object
+) -> np.ndarray:
+    options["progress"], seed = False, seed_for(label, runs)
+    if experiment.setting:
+        return np.array([_set_on_the_way(m, experiment, seed + n, **options) for n in range(runs)])
+    options |= {"times": [0, *TIMES], "workers": 1, "seed": seed, "runs": runs}
+    if experiment.until:
+        stops = m.engine.ensemble(until=m.prefix + experiment.until, **options).stop_times
+        return np.fmin(stops[:, None], TIMES)[..., None]
+    return m.engine.ensemble(selections=m.named(_names(m, experiment)), **options).values[:, 1:]
 
 
 def _compared(
-    m: Loaded, ours: np.ndarray, exact: np.ndarray, slack: np.ndarray, what: str
+    names: list[str], ours: np.ndarray, exact: np.ndarray, slack: np.ndarray, what: str
 ) -> Difference | None:
     error = np.sqrt(ours.var(0) / len(ours) + exact.var(0) / len(exact))
     excess = abs(ours.mean(0) - exact.mean(0)) / (_ERRORS * error + slack)
@@ -94,41 +134,83 @@ def _compared(
     if excess[row, column] <= 1:
         return None
     name, (a, b) = (
-        [*m.model.species, *m.model.rates][column],
+        names[column],
         (v.mean(0)[row, column] for v in (ours, exact)),
     )
     return Difference(0.0, f"{name} at t = {TIMES[row]:.2f}: {what} is {a:.5g}, not {b:.5g}")
 
 
-def limit(model: Model, label: str) -> Difference | None:
+def _require_counts(values: np.ndarray, least: float) -> None:
+    if values.min() < least:
+        raise Unspecified("the limit goes below zero, where the exact model is blocked")
+
+
+def limit(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """What a finite scale does to a mean must shrink with the scale."""
     for factor, runs in ((300, 30), (5000, 30)):
-        m = _enlarged(model, factor, plain=True)
+        m = _enlarged(model, factor, experiment, plain=True, latched=True)
         below = " || ".join(f"{name} < -1e-5" for name in m.named([*model.species]))
         options = {"runs": 8, "seed": 1, "integrator": "cvode", "progress": False, "until": below}
         ends = m.engine.ensemble(0, TIMES[-1], 2, m.named([*model.species]), **options).values
-        if ends.min() < -1e-7:
-            raise Unspecified("the limit goes below zero, where the exact model is blocked")
-        ours = _sample(m, runs, label, integrator="deterministic")
-        exact = _sample(m, runs, label + "exact")
+        _require_counts(ends, -1e-7)
+        ours = _sample(m, experiment, runs, label, integrator="deterministic")
+        _require_counts(ours[..., : len(model.species)], -1e-5)
+        exact = _sample(m, experiment, runs, label + "exact")
         slack = 2e-3 * abs(exact).max(axis=(0, 1)) + 0.3 / np.sqrt(m.model.scale)
-        if not (found := _compared(m, ours, exact, slack, "the mean")):
+        if not (found := _compared(_names(m, experiment), ours, exact, slack, "the mean")):
             return None
     return found
 
 
-def hybrid(model: Model, label: str, dice: Dice) -> Difference | None:
+def hybrid(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """With the line so low that species keep crossing it."""
-    m, options = _enlarged(model, 200, dice.chance(0.7)), {"abundant": dice.pick(100, 300)}
+    plain, abundant, latched = dice.chance(0.7), dice.pick(100, 300), dice.chance(0.5)
+    m = _enlarged(model, 200, experiment, plain=plain, latched=latched)
+    names = _names(m, experiment)
     for runs in (100, 800):
-        ours = _sample(m, runs, label, integrator="hybrid", **options)
-        exact = _sample(m, runs, label + "exact")
+        ours = _sample(m, experiment, runs, label, integrator="hybrid", abundant=abundant)
+        exact = _sample(m, experiment, runs, label + "exact")
         if (ours[..., : len(model.species)] < 0).any() and (exact >= 0).all():
             return Difference(0.0, "a count is below zero")
         size = abs(exact).mean(0).max(0)
-        found = _compared(m, ours, exact, 0.01 * size + 0.5 / m.model.scale, "the mean")
+        found = _compared(names, ours, exact, 0.01 * size + 0.5 / m.model.scale, "the mean")
         squares = [(v - v.mean(0)) ** 2 for v in (ours, exact)]
         slack = 0.1 * squares[1].mean(0) + (2e-3 * size + 0.5 / m.model.scale) ** 2
-        if not (found := found or _compared(m, *squares, slack, "the variance")):
+        if not (found := found or _compared(names, *squares, slack, "the variance")):
             return None
     return found
+
+
+def as_it_is(model: Model, dice: Dice) -> Experiment:
+    return Experiment()
+
+
+def with_threshold(model: Model, dice: Dice) -> Experiment:
+    """A count crosses a level, which stops the run, fires an event or changes a law."""
+    name, other = dice.choice(model.counted), dice.choice(model.counted)
+    m = _enlarged(model, 100, Experiment(), plain=True, latched=True)
+    read = f"[{m.prefix}{name}]" if model.species[name].concentration else m.prefix + name
+    path = m.engine.ensemble(0, TIMES[-1], 9, [read], runs=4, seed=1, progress=False)[read].mean(0)
+    far = path[np.nanargmax(abs(path - path[0]))]
+    if abs(far - path[0]) < 0.3:
+        raise Unspecified("the count hardly moves")
+    level = path[0] + float(dice.number(0.2, 0.7)) * (far - path[0])
+    condition, k = f"{name} {'<>'[int(far > path[0])]} {level:.4f}", dice.randrange(99)
+    k %= len(model.reactions)
+    assignment = dice.pick({f"k{k}": f"0.3*k{k}"}, {other: "0"}, {other: f"2*{other}"})
+
+    def add_event(variant: Model) -> None:
+        variant.parameters["armed"] = "1"
+        variant.events.append(Event(f"{condition} && armed > 0", assignment | {"armed": "0"}))
+
+    def add_step(variant: Model) -> None:
+        variant.reactions[k].law += f" * piecewise(0.3, {condition}, 1)"
+
+    return dice.pick(Experiment(until=condition), Experiment(add_event), Experiment(add_step))
+
+
+def with_setting(model: Model, dice: Dice) -> Experiment:
+    if "die" in model.fates:
+        raise Unspecified("a path that dies cannot go on")
+    name = dice.choice([*model.counted, f"k{dice.randrange(len(model.reactions))}"])
+    return Experiment(setting=(name, dice.pick(0, 0.4, 2)))

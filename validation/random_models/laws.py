@@ -232,6 +232,10 @@ def markovian(s: Subject, dice: Dice) -> Difference | None:
     return differ(ours, reference(variant, counts, s.label), counts, reference_slack(variant))
 
 
+def at_large(compare: Callable, plan: Callable[[Model, Dice], large.Experiment]) -> Law:
+    return lambda s, dice: compare(s.model, s.label, dice, plan(s.model, dice))
+
+
 # With the share of models that each is applied to. Those that load another model cost more.
 LAWS: dict[str, tuple[Law, float]] = {
     "reference": (follows_reference, 1),
@@ -255,6 +259,10 @@ LAWS: dict[str, tuple[Law, float]] = {
     "until": (until, 0.25),
     "stages": (stages, 0.7),
     "markovian": (markovian, 0.15),
-    "limit": (lambda s, dice: large.limit(s.model, s.label), 0.3),
-    "hybrid": (lambda s, dice: large.hybrid(s.model, s.label, dice), 0.3),
+    "limit": (at_large(large.limit, large.as_it_is), 0.3),
+    "limit-threshold": (at_large(large.limit, large.with_threshold), 0.1),
+    "limit-setting": (at_large(large.limit, large.with_setting), 0.1),
+    "hybrid": (at_large(large.hybrid, large.as_it_is), 0.3),
+    "hybrid-threshold": (at_large(large.hybrid, large.with_threshold), 0.1),
+    "hybrid-setting": (at_large(large.hybrid, large.with_setting), 0.1),
 }
