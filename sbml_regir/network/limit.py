@@ -100,9 +100,9 @@ class _Limit:
         """By reaction."""
         self.groups: dict[str, list[Group]] = defaultdict(list)
         """By species."""
-        dependence = Dependence(network)
+        self.dependence = Dependence(network)
         for reaction in network.reactions:
-            check_reaction(reaction, dependence)
+            check_reaction(reaction, self.dependence)
         self._group_clocks()
         for reaction in network.reactions:
             self._add(reaction)
@@ -139,11 +139,11 @@ class _Limit:
         """The flux of a new hand."""
         group.hands.append(hand)
         factor, factor_slope, extra, extra_slope = hand.unknowns
-        if TIME in symbols(hand.pace, hand.weight):  # so that steps follow it
-            self.initial[name := f"#progress.{len(self.initial)}"] = ZERO
-            self._flow(hand.pace * hand.weight, {name: 1.0})
-        since = op("shared", TIME - SINCE)
         plain = hand.pace * hand.weight * Symbol(group.count)
+        if self.dependence.varies(hand.pace * hand.weight) & Varies.IN_RUN:  # steps must follow it
+            self.initial[name := f"#progress.{len(self.initial)}"] = ZERO
+            self._flow(plain, {name: 1.0})
+        since = op("shared", TIME - SINCE)
         return op("shared", factor + factor_slope * since) * plain + extra + extra_slope * since
 
     def _own_wait(self, reaction: Reaction, rate: Expr) -> Expr:
