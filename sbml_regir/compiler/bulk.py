@@ -1,7 +1,5 @@
 """The engine's tables for the reactions that may go in bulk."""
 
-from dataclasses import replace
-
 from ..engine.bursts import KINDS
 from ..engine.core import SINKS
 from ..engine.large.streams import DRIVING, UNREAD, WATCHED
@@ -10,8 +8,8 @@ from ..native import library
 from ..network.bulk import Stream, Yield
 from ..network.dependence import Varies
 from ..network.elements import Network
-from ..network.formula import Expr
-from ..network.memory import Group
+from ..network.formula import Expr, symbols
+from ..network.memory import Flux, Group
 from .clocks import ClockPlan
 from .equations import plan_equations
 from .memory import MemoryPlanner, plan_survival
@@ -44,11 +42,18 @@ class BulkPlanner:
     def _rate(self, stream: Stream) -> Expr:
         return self._slots.simplified(self._slots.with_switches(stream.flux.rate, Varies.TIME))
 
-    def _yield(self, each: Yield) -> Plan:
+    def _flux(self, stream: Stream) -> Flux:
+        """What it yields has a place in the Jacobian too."""
+        places = dict.fromkeys((each.species for each in stream.yields), 0.0)
+        return Flux(self._rate(stream), places | stream.flux.changes)
+
+    def _yield(self, stream: Stream, each: Yield) -> Plan:
         formulas = {key: getattr(each, key) for key in ("mean", "shape", "conversion")}
-        return {"variable": self._variables[each.species], "kind": KINDS.index(each.kind)} | {
-            key: self._module.value(expr) for key, expr in formulas.items()
-        }
+        return {
+            "variable": self._variables[each.species],
+            "share": [*self._flux(stream).changes].index(each.species),
+            "kind": KINDS.index(each.kind),
+        } | {key: self._module.value(expr) for key, expr in formulas.items()}
 
     def _stream(self, stream: Stream) -> Plan:
         module, herds, named = self._module, self._herds, self._slots.named
@@ -63,7 +68,7 @@ class BulkPlanner:
             "needs": [self._variables[name] for name in stream.needs],
             "touches": [herds[name] for name in stream.needs if name in herds],
             "takes_part": [herds[name] for name in stream.takes_part],
-            "yields": [*map(self._yield, stream.yields)],
+            "yields": [self._yield(stream, each) for each in stream.yields],
             "losses": [{"herd": herds[name], "count": n} for name, n in stream.losses.items()],
             "wants": [{"slot": named(name), "amount": n} for name, n in stream.wants.items()],
             "herd": herds.get(herd, -1),
@@ -89,6 +94,10 @@ class BulkPlanner:
         stated, planner = self._network.stated, WatchPlanner(self._variables, self._module)
         assert stated
         found = planner.jumps(stated.formulas()[len(stated.initial) :])
+        for event in stated.events:
+            read = symbols(*(assignment.value for assignment in event.assignments))
+            if any(symbol.name in stated.set_by_events for symbol in read):
+                found += planner.jumps([event.trigger], counted=True)
         for n, stream in enumerate(self._bulk.streams):
             found += planner.curves(self._rate(stream), n)
             found += [plan for each in stream.yields for plan in planner.yields(each.mean)]
@@ -96,7 +105,7 @@ class BulkPlanner:
 
     def plan(self) -> Plan:
         bulk, variables = self._bulk, [*self._variables]
-        fluxes = [replace(stream.flux, rate=self._rate(stream)) for stream in bulk.streams]
+        fluxes = [*map(self._flux, bulk.streams)]
         drawn = {
             y.species
             for s in bulk.streams

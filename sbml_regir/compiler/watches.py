@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from ..engine.large.streams import CURVE, EQUALITY, KINK, STEP
+from ..engine.large.streams import COUNTED, CURVE, EQUALITY, KINK, STEP
 from ..network.formula import (
     STEPS,
     ZERO,
@@ -20,7 +20,7 @@ from ..network.formula import (
 from ..network.limit import reads_individuals
 from .module import Module, Plan
 
-_BLIND = {STEP: 0.1, EQUALITY: 0.1, KINK: 1.0, CURVE: 1.0}
+_BLIND = {STEP: 0.1, COUNTED: 0.1, EQUALITY: 0.1, KINK: 1.0, CURVE: 1.0}
 """Where a formula cannot be tried out: how far a count may move, in tolerances."""
 
 
@@ -61,9 +61,10 @@ class WatchPlanner:
         plan = {"kind": kind, "formula": self._module.value(expr), "share": share / len(counts)}
         return [plan | {"variable": n, "stream": -1} for n in counts]
 
-    def jumps(self, formulas: Iterable[Expr]) -> list[Plan]:
+    def jumps(self, formulas: Iterable[Expr], counted: bool = False) -> list[Plan]:
         """Kinks come first: a step is looked for only on this side of them."""
         found = sorted((j for node in nodes(*formulas) for j in _jumps(node)), key=lambda j: j[0])
+        found = [(COUNTED if counted and kind == STEP else kind, f) for kind, f in found]
         return [plan for kind, f in found for plan in self._plans(kind, f, self._counts(f))]
 
     def curves(self, rate: Expr, stream: int = -1) -> list[Plan]:

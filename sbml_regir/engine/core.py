@@ -127,6 +127,15 @@ def evaluate(core: Core, formula: Formula) -> float:
 
 
 @inline
+def evaluate_at(core: Core, formula: Formula, slot: int, value: float) -> float:
+    """As if this slot held another value."""
+    present, core.x[slot] = core.x[slot], value
+    found = evaluate(core, formula)
+    core.x[slot] = present
+    return found
+
+
+@inline
 def enclose(core: Core, formula: Bounded) -> tuple[float, float]:
     """Bounds on a formula over the ranges now set in `x`."""
     if formula.range.code:

@@ -85,7 +85,9 @@ class _Hybrid:
             return False
         wait, direction = reaction.wait, Direction(self.network, reaction)
         shapes = [burst.shape for burst in reaction.bursts.values() if burst.shape is not None]
-        if traits(*shapes):
+        late = [*direction.late_changes.values(), *direction.burst_means.values(), *shapes]
+        amounts = [*map(as_expr, [*late, *direction.changes.values()])]
+        if traits(*shapes) or any(self.dependence.varies(a) & Varies.SMOOTHLY for a in amounts):
             return False
         if wait and has_memory(wait) and not wait.carriers:
             is_plain = wait.clock != "frozen" and not wait.waiting.distribution.by_median
@@ -93,7 +95,6 @@ class _Hybrid:
                 return False
         if not reaction.delay:
             return True
-        late = [*direction.late_changes.values(), *direction.burst_means.values(), *shapes]
         read = _names(*map(as_expr, late))
         moves = any(self.dependence.varies(as_expr(each)) & Varies.IN_RUN for each in late)
         is_instant = reaction.delay.mean == 0
@@ -199,6 +200,8 @@ class _Hybrid:
         own = self.bulk.streams[first:]
         needs = {name for s in own for name in (*s.flux.changes, *(y.species for y in s.yields))}
         needs.update(name for s in own for name in (*s.losses, *(s.timer or ())[:1]))
+        amounts = (f for s in own for y in s.yields for f in (y.mean, y.shape, y.conversion))
+        needs |= _names(*amounts) & self.dependence.changed  # a leap takes them at one value
         delay = self._add_delay(reaction, own[0]) if reaction.delay else (None, None)
         self.initial[switch := f"#exact.{reaction.id}"] = ONE
         for stream in own:

@@ -15,7 +15,7 @@ from ...native import kernel
 from ..clocks.carriers import AGE
 from ..continuous.equations import Flows, size_of
 from ..continuous.polynomials import polynomial
-from ..core import START, Core, Status, evaluate, fail
+from ..core import START, Core, Status, evaluate, evaluate_at, fail
 from .course import COUNT, LOSS, PACES, finest, follow_course, input_at, input_over, together
 from .memory import Group, Outlet
 
@@ -23,12 +23,9 @@ from .memory import Group, Outlet
 @kernel
 def _drain(core: Core, group: Group, count: float) -> float:
     """The rate at which an individual would leave, at this count and without memory."""
-    slot = group.spec.count
-    present, core.x[slot] = core.x[slot], count
-    rate = evaluate(core, group.spec.loss)
+    rate = evaluate_at(core, group.spec.loss, group.spec.count, count)
     for hand in group.hands:
-        rate += evaluate(core, hand.spec.pace)
-    core.x[slot] = present
+        rate += evaluate_at(core, hand.spec.pace, group.spec.count, count)
     return rate
 
 

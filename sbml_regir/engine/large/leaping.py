@@ -1,4 +1,4 @@
-"""A leap: the firings in bulk over a stretch of time, and how long that may be.
+"""A leap: the firings in bulk over a stretch of time.
 
 Firings are drawn from the rates at its start, and corrected by the trapezoidal rule in its linearly
 implicit form. That is of the second order in the mean, is stable however stiff the reactions, and
@@ -7,155 +7,14 @@ keeps their stationary variance at any length (Cao and Petzold 2005).
 
 import math
 
-from ...native import inline, kernel
+from ...native import kernel
 from ...native.kernels import floor
 from ...native.random import normal
 from ..continuous import sparse
-from ..continuous.equations import add_partial
-from ..core import Core, Formula, evaluate
+from ..core import Core
 from . import chance, herds
-from .streams import (
-    DRIVING,
-    READ,
-    UNREAD,
-    WATCHED,
-    Leaps,
-    Stream,
-    draw_yield,
-    mean_of,
-    variance_of,
-)
-
-
-@inline
-def allowed_change(leaps: Leaps, n: int, count: float) -> float:
-    """In one leap. Exact firings and triggers see a count as it was at the start of that."""
-    reader, share = leaps.levels[n].reader, math.sqrt(leaps.tolerance)
-    if reader == UNREAD:
-        return math.inf
-    return max(count, leaps.abundant) * share / (1.0 if reader == READ else 4.0 * (reader - 1))
-
-
-@inline
-def _pace(leaps: Leaps, stream: Stream) -> float:
-    """The firings per unit of its kinetic law."""
-    return 1.0 / leaps.waits[stream.renewal].law.mean if stream.renewal >= 0 else 1.0
-
-
-@inline
-def _slope(core: Core, formula: Formula, value: float, slot: int) -> float:
-    """A law may have a step at this very count, and that is no slope."""
-    count = core.x[slot]
-    step = count * (1.0 + 1e-7) - count
-    core.x[slot] = count + step
-    rise = evaluate(core, formula) - value
-    if abs(rise) > 1e-6 * abs(value):
-        core.x[slot] = count - step
-        before = value - evaluate(core, formula)
-        rise = before if abs(before) < abs(rise) else rise
-    core.x[slot] = count
-    return rise / step
-
-
-@kernel
-def linearise(core: Core, leaps: Leaps) -> None:
-    """Note the slopes of the rates in bulk, and the drift and noise of each count."""
-    equations = leaps.spec.equations
-    leaps.slopes.truncate(0)
-    for level in leaps.levels:
-        level.drift = level.noise = 0.0
-    for k in leaps.bulk:
-        term, stream, rate = equations.terms[k], leaps.spec.streams[k], leaps.flows[k].rate
-        if stream.herd >= 0:
-            herd = leaps.herds[stream.herd]
-            rate = herd.quotas[stream.hand].due / max(herd.end - core.time, 1e-300)
-        else:
-            rate *= _pace(leaps, stream)
-            value = evaluate(core, term.value)
-            for partial in term.partials:
-                slope = 0.0
-                if leaps.levels[partial.variable].is_abundant:
-                    slope = _slope(core, term.value, value, equations.slots[partial.variable])
-                leaps.slopes.append(slope * _pace(leaps, stream) if abs(slope) < math.inf else 0.0)
-        for share in term.shares:
-            leaps.levels[share.variable].drift += share.amount * rate
-            leaps.levels[share.variable].noise += share.amount**2 * abs(rate)
-        for each in stream.yields:
-            level, mean = leaps.levels[each.variable], mean_of(core, each)
-            level.drift += mean * rate
-            level.noise += (mean * mean + variance_of(core, each)) * abs(rate)
-    _assemble(leaps)
-
-
-@kernel
-def _assemble(leaps: Leaps) -> None:
-    equations, at = leaps.spec.equations, 0
-    sparse.clear(equations.pattern, leaps.matrix)
-    leaps.work.resize(3 * len(leaps.levels))
-    for k in leaps.bulk:
-        term = equations.terms[k]
-        for n in range(len(term.partials) if leaps.spec.streams[k].herd < 0 else 0):
-            add_partial(term, term.partials[n], leaps.matrix, leaps.slopes[at])
-            at += 1
-
-
-@inline
-def _damping(leaps: Leaps, n: int) -> float:
-    return -leaps.matrix.entries[leaps.spec.equations.pattern.rows[n].diagonal]
-
-
-@kernel
-def fastest(leaps: Leaps) -> float:
-    """The highest rate at which a count relaxes or runs away."""
-    found = 0.0
-    for n in range(len(leaps.levels)):
-        found = max(found, abs(_damping(leaps, n)))
-    return found
-
-
-@kernel
-def _damp(leaps: Leaps, h: float, source: int, target: int) -> None:
-    """Rows of `work`: the target becomes (I - h/2 J)⁻¹ times the source."""
-    count = len(leaps.levels)
-    for n in range(count):
-        leaps.work[target * count + n] = leaps.work[source * count + n] * 2.0 / h
-    sparse.solve(leaps.spec.equations.pattern, leaps.matrix, leaps.work, target * count)
-
-
-@kernel
-def excess(core: Core, leaps: Leaps, h: float) -> float:
-    """By about what factor a leap of this length is too long."""
-    count, work, worst = len(leaps.levels), leaps.work, 0.0
-    sparse.factor(leaps.spec.equations.pattern, leaps.matrix, 2.0 / h)
-    for n in range(count):
-        work[n] = h * leaps.levels[n].drift
-    _damp(leaps, h, 0, 0)
-    _damp(leaps, h, 0, 1)
-    _damp(leaps, h, 1, 2)
-    for n in range(count):
-        level, size = leaps.levels[n], core.x[leaps.spec.equations.slots[n]]
-        if level.noise == 0.0 or level.reader == UNREAD:
-            continue
-        allowed, z = allowed_change(leaps, n, size), h * _damping(leaps, n)
-        worst = max(worst, abs(work[n]) / level.clearance)
-        if leaps.spec.integrated[n] or level.curvature * h * level.noise > 0.008 * z:
-            worst = max(worst, 2.0 * z)  # those who read it must see its noise
-        if z * level.clearance**2 < 40.0 * h * level.noise:  # its noise alone may take it there
-            worst = max(worst, 4.0 * h * level.noise / level.clearance**2)
-        spread = math.sqrt(max(size, h * level.noise / (1.0 + 2.0 * abs(z))))
-        is_stiff = z > 4.0 and level.reader != WATCHED
-        error = abs(work[2 * count + n] - 2.0 * work[count + n] + work[n]) / 3.0
-        worst = max(worst, (error / (spread * (3.0 if is_stiff else 0.2) + 1e-6 * size)) ** (1 / 3))
-        worst = max(
-            worst, abs(work[n]) / (min(allowed, level.leeway) + 6.0 * spread * is_stiff), -z
-        )
-        room = (
-            0.1 * size
-            if level.reader == WATCHED
-            else (allowed * (8.0 if level.reader == DRIVING else 2.0)) ** 2
-        )
-        worst = max(worst, h * level.noise / ((1.0 + max(z, 0.0)) * room), h * level.noise / 1e13)
-    return worst if worst < math.inf else 1e3
+from .jacobian import assemble, damp
+from .streams import Leaps, draw_yield, mean_of
 
 
 @kernel
@@ -198,20 +57,6 @@ def _keep_from_below_zero(core: Core, leaps: Leaps) -> None:
 
 
 @kernel
-def room_of(core: Core, leaps: Leaps, k: int) -> float:
-    equations, least = leaps.spec.equations, math.inf
-    for share in equations.terms[k].shares:
-        count = core.x[equations.slots[share.variable]]
-        least = min(least, allowed_change(leaps, share.variable, count) / abs(share.amount))
-    for each in leaps.spec.streams[k].yields:
-        count = core.x[equations.slots[each.variable]]
-        least = min(
-            least, allowed_change(leaps, each.variable, count) / (abs(mean_of(core, each)) + 1e-300)
-        )
-    return 0.25 * least
-
-
-@kernel
 def take_losses(core: Core, leaps: Leaps, k: int, count: float) -> None:
     """From the herds, for so many firings. Those that enter one show in its count."""
     stream = leaps.spec.streams[k]
@@ -221,16 +66,13 @@ def take_losses(core: Core, leaps: Leaps, k: int, count: float) -> None:
 
 
 @kernel
-def expose(core: Core, leaps: Leaps, which: int) -> None:
-    """Bring the exposures up to now, of the sensitive streams or (1) of all in bulk."""
-    for k in leaps.sensitive:
-        leaps.flows[k].exposure += (leaps.flows[k].rate - leaps.flows[k].planned) * (
-            core.time - leaps.counted_to
-        )
-    leaps.counted_to = core.time
-    for n in range(len(leaps.bulk) * which):
-        flow = leaps.flows[leaps.bulk[n]]
-        flow.exposure += flow.planned * (core.time - leaps.start)
+def change_rate(core: Core, leaps: Leaps, k: int, rate: float) -> None:
+    """Within a leap, which must end before the change tells too much."""
+    flow = leaps.flows[k]
+    flow.exposure += (flow.rate - rate) * (core.time - leaps.start)
+    flow.rate = rate
+    if rate != flow.planned:
+        leaps.end = min(leaps.end, core.time + flow.room / abs(rate - flow.planned))
 
 
 @kernel
@@ -242,12 +84,12 @@ def leap(core: Core, leaps: Leaps) -> None:
         leaps.work,
         len(leaps.levels),
     )
-    expose(core, leaps, 1)
-    _assemble(leaps)
+    assemble(core, leaps)
     for n in range(2 * variables):
         work[n] = 0.0
     for k in leaps.bulk:
         flow, stream = leaps.flows[k], leaps.spec.streams[k]
+        flow.exposure += flow.rate * h
         flow.count = _draw(core, leaps, k)
         for share in equations.terms[k].shares:
             work[share.variable] += share.amount * flow.count
@@ -256,7 +98,7 @@ def leap(core: Core, leaps: Leaps) -> None:
             work[each.variable] += total
             work[variables + each.variable] += total - flow.count * mean_of(core, each)
     sparse.factor(equations.pattern, leaps.matrix, 2.0 / h)
-    _damp(leaps, h, 0, 0)
+    damp(leaps, h, 0, 0)
     at = 0
     for k in leaps.bulk:
         flow, stream, partials = leaps.flows[k], leaps.spec.streams[k], equations.terms[k].partials

@@ -17,7 +17,8 @@ EXACT, SINGLY, IN_BULK = range(3)
 """By the exact engine; one by one but from here, since its individuals are in cohorts; in leaps."""
 UNREAD, READ, DRIVING, WATCHED = range(4)
 """Who reads a count: nobody, reactions in bulk only, exact ones too, or a trigger."""
-KINK, STEP, EQUALITY, CURVE = range(4)
+KINK, STEP, COUNTED, EQUALITY, CURVE = range(5)
+"""A step is counted if it matters how often it is crossed."""
 _GEOMETRIC, _SHIFTED, _POISSON, _NEGATIVE_BINOMIAL, _COMPUTED = range(len(KINDS))
 
 
@@ -25,6 +26,8 @@ class Yield(Struct):
     """A change that is drawn or computed at each firing."""
 
     variable: int
+    share: int
+    """Its place among those of the term, where it has an amount of 0 or a plain change."""
     kind: int
     mean: Formula
     shape: Formula
@@ -106,7 +109,7 @@ class Flow(Struct):
     rate: float
     planned: float
     exposure: float
-    """The integral of its rate since the last leap."""
+    """The integral of its rate since the last leap, beyond that of the present rate."""
     room: float
     """How many firings more or fewer than planned are of little account."""
     count: float
@@ -132,6 +135,14 @@ class Level(Struct):
     """How far it may drift."""
     curvature: float
     """The largest of an exact rate in it, relative to that rate."""
+    bow: float
+    """The same of any rate, across the count's noise."""
+    bend: float
+    """How far from a line any rate in bulk is: 1 for a square or a product."""
+    first: float
+    seen: float
+    reach: float
+    """Its value at the start of the leap, after the last single firing, and how far that may be."""
     stays_exact: bool
 
 
@@ -147,15 +158,18 @@ class Leaps(Struct):
     bulk: Vector[int]
     singles: Vector[int]
     sensitive: Vector[int]
-    """Lists of streams. The last are those in bulk whose rate an exact firing may change."""
+    """Lists of streams. The last are those in bulk whose rate reads a rare count."""
     slopes: Vector[float]
     """Of the rates in bulk, by each variable that they read."""
     start: float
     end: float
     """Of the present leap."""
-    counted_to: float
     span: float
     """The length that the next leap would like."""
+    calm: float
+    is_swinging: bool
+    trusted: int
+    """A length that resolves all oscillations; whether one bounds it; for how many more leaps."""
     next_single: int
     taken: int
     has_leapt: bool

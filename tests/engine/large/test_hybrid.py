@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from hybrid_support import assert_like, assert_moments, final, sampled
 from scipy import integrate, stats
 from support import (
     ERRORS,
@@ -17,30 +18,6 @@ from support import (
 )
 
 import sbml_regir as sr
-
-
-def sampled(m, end, names, runs=1000, integrator="hybrid", points=2, **options):
-    options |= {"runs": runs, "seed": 1, "integrator": integrator, "progress": False}
-    return m.ensemble(0, end, points, names, **options)
-
-
-def final(m, end, name, runs=1000, **options):
-    return sampled(m, end, [name], runs, **options)[name][:, -1]
-
-
-def assert_moments(samples, mean, variance, errors=(0.0, 0.0), slack=1e-3):
-    squares = (samples - samples.mean()) ** 2
-    assert abs(samples.mean() - mean) <= slack * mean + ERRORS * np.hypot(
-        stats.sem(samples), errors[0]
-    )
-    assert abs(squares.mean() - variance) <= 0.03 * variance + ERRORS * np.hypot(
-        stats.sem(squares), errors[1]
-    )
-
-
-def assert_like(samples, exact):
-    errors = stats.sem(exact), stats.sem((exact - exact.mean()) ** 2)
-    assert_moments(samples, exact.mean(), exact.var(), errors, 5e-3)
 
 
 @pytest.mark.parametrize(
@@ -184,17 +161,6 @@ def test_counts_stay_whole_positive_and_conserved():
     assert (runs.values % 1 == 0).all()
 
 
-def test_events_and_until_see_abundant_counts():
-    m = model("=> A; 1e6; A => ; A; seen = 0; at A > 5e5: seen = time; at time > 1: A = floor(A/2)")
-    runs = sampled(m, 1.5, ["A", "seen"], 200)
-    assert runs["seen"][:, 1].max() > 1  # it rises through the threshold again
-    assert runs["A"][:, 1].mean() == pytest.approx(
-        1e6 * (1 - (1 + np.exp(-1)) / 2 * np.exp(-0.5)), rel=1e-3
-    )
-    stops = sampled(m, 1.5, ["A"], 200, until="A > 3e5").stop_times
-    assert stops.mean() == pytest.approx(-np.log(0.7), rel=5e-3)
-
-
 def test_a_lineage():
     counts = final(model("=> P; 2e5", model="divide gamma(mean=1, shape=4)"), 15, "P", 2000)
     assert abs(counts.mean() - 3.25e5) < ERRORS * stats.sem(counts)
@@ -240,35 +206,6 @@ def test_a_seed_fixes_it_for_any_workers():
     assert one["[B]"][17, -1] == one.replay(17).B
 
 
-@pytest.mark.parametrize("start", [1200, 2000])
-def test_a_step_in_a_law(start):
-    m = model(f"=> X; 2000; => Y; piecewise(10000, X > 2000, 0); X = {start}; Y = 2000")
-    assert_like(final(m, 1, "Y"), final(m, 1, "Y", integrator="exact"))
-
-
-def test_a_threshold_that_only_noise_reaches():
-    m = model("=> X; 2e4; X => ; 10*X; X = 2000; Y = 0; => Y; piecewise(100, X > 2060, 0)")
-    assert_like(final(m, 2, "Y", 500), final(m, 2, "Y", integrator="exact"))
-    ours, exact = (
-        sampled(m, 300, ["X"], 500, integrator, until="X > 2130").stop_times
-        for integrator in ("hybrid", "exact")
-    )
-    assert_same_mean(ours, exact)
-
-
-def test_no_leap_passes_over_an_equality():
-    m = model("=> X; 2e4; X = 0; y = 0; at X == 5000: y = 1")
-    assert (final(m, 1, "y", 50) == 1).all()
-    assert (final(model("=> X; 2e4; X = 0"), 1, "X", 50, until="X == 7000") == 7000).all()
-    m = model("X => ; X; X = 1e6")
-    assert np.isfinite(sampled(m, 99, ["X"], 5, until="X == 0").stop_times).all()
-
-
-def test_a_rate_rule_integrates_the_noise_of_a_fast_count():
-    m = model("=> X; 2e6; X => ; 1000*X; X = 2000; y = 0; y' = X")
-    assert_moments(final(m, 0.5, "y", 600), 1000, 2 * 2000 * 0.5 / 1000)
-
-
 @pytest.mark.parametrize(
     ("law", "said"),
     [
@@ -297,40 +234,6 @@ def test_cohorts_of_more_than_a_double_can_count():
     assert final(m, 4, "A", 2) == pytest.approx(limit, 1e-3)
 
 
-@pytest.mark.parametrize(
-    ("condition", "time"),
-    [
-        ("A > 3e7 && A < 3.001e7", 10),
-        ("abs(A - 3e7) < 1e4", 9.99),
-        ("A > 3e7 && time > 9.99", 10),
-        ("A + C > 6e7", 10),
-        ("(A - 3e7)^2 < 1e8", 9.99),
-    ],
-)
-def test_narrow_and_compound_conditions(condition, time):
-    text, late = "=> A; 1e6; => C; 1e6; A = 2e7; C = 2e7; y = 0", 3e-3
-    stops = sampled(model(text), 20, ["A"], 100, until=condition).stop_times
-    fired = final(model(f"{text}; at {condition}: y = time"), 20, "y", 100)
-    for found in (stops, fired):
-        assert abs(found.mean() - time - late / 2) < late / 2 + ERRORS * stats.sem(found)
-
-
-@pytest.mark.parametrize(
-    ("text", "end", "mean"),
-    [
-        ("A => ; A/1000; A = 1e6; => P; (1e6 - A)/100", 10, 1e7 * (0.01 + np.expm1(-0.01))),
-        ("=> A; 1e5; A = 2e6; => P; max(0, A - 3e6)/100", 11, 500.05),
-        ("=> A; 1e5; A => ; 10*A; A = 1e4; => P; (A - 1e4)^2/100", 4, 395),
-        ("=> A; 1000; A = 2e4; => P; delay(A, 1)/100", 20, 5805),
-        ("=> A; 1000; A = 2e4; at rem(A, 100) > 50: P = P + 1", 20, 200),
-        ("A => ; A; A = 1e6; => P; 4000*(A/1e6)^8", 1, 500 * -np.expm1(-8)),
-    ],
-)
-def test_exact_steps_that_feel_small_changes_of_an_abundant_count(text, end, mean):
-    found = final(model(f"{text}; P = 0"), end, "P", 400)
-    assert abs(found.mean() - mean) < 0.01 * mean + ERRORS * stats.sem(found)
-
-
 def test_an_event_at_the_start_takes_founders():
     text = "J: A => ; A; A = 20000; at time >= 0, t0 = false: A = 10000"
     left = stats.gamma(4, scale=1 / 4).sf(1)
@@ -341,28 +244,6 @@ def test_an_event_at_the_start_takes_founders():
 def test_a_law_that_turns_negative_in_bulk_is_named():
     with pytest.warns(sr.ModelWarning, match="'J' turned negative"):
         final(model("J: A => B; 2*(A - B); A = 5000; B = 20000"), 1, "A", 2)
-
-
-@pytest.mark.parametrize(
-    ("made", "said"),
-    [
-        ("=> P; 1e7*exp(-((X - 5e5)/1e3)^2)", {}),
-        ("=> P; 1e7/(1 + exp((X - 5e5)/1e3))", {}),
-        ("=> P; 1e7*(X/5e5)^8", {}),
-        ("J: => n P; 1e6; n := 10/(1 + (9e5/X)^50)", {"J": "burst poisson"}),
-    ],
-)
-def test_reactions_in_bulk_that_are_steep_in_a_count(made, said):
-    m = model(f"X => ; X; X = 1e6; {made}; P = 1e4", **said)
-    limit = m.simulate(0, 1, 2, ["P"], integrator="deterministic")[-1, 0]
-    found = final(m, 1, "P", 300)
-    assert abs(found.mean() - limit) < 3e-3 * limit + ERRORS * stats.sem(found)
-
-
-def test_a_threshold_that_is_a_property():
-    text = "X => ; X; J: A => ; 8*A; X = 1e6; A = 2000"
-    found = final(model(text, A="property q = 9e5", J="weight X > A.q"), 0.2, "A", 300)
-    assert_moments(found, 2000 * 0.9**8, 2000 * 0.9**8 * (1 - 0.9**8))
 
 
 @pytest.mark.parametrize("wait", ["gamma(shape=3, clock=progress,", "fixed(clock=frozen,"])

@@ -11,7 +11,7 @@ from ....native.random import below, exponential
 from ...continuous.equations import move_to
 from ...continuous.windows import show_interval
 from ...core import Status, enclose, evaluate, fail, just_after
-from ...large import herds, leaping, survival, thresholds, ticks
+from ...large import herds, jacobian, leaping, lengths, survival, swings, thresholds, ticks
 from ...large.streams import EXACT, draw_yield, mean_of
 from .. import membership, updates
 from ..state import State
@@ -31,7 +31,7 @@ def begin(s: State) -> None:
     leaps.bulk.truncate(0)
     leaps.singles.truncate(0)
     leaps.sensitive.truncate(0)
-    leaps.taken = 0
+    leaps.taken = leaps.trusted = 0
     for level in leaps.levels:
         level.is_abundant = False
     for flow in leaps.flows:
@@ -51,13 +51,9 @@ def begin(s: State) -> None:
 def resume(s: State) -> None:
     """Follow a new name for the present time, and make what a copy of a run lacks."""
     leaps, by = s.leaps, s.aid.shift
-    leaps.start, leaps.end, leaps.counted_to = (
-        leaps.start + by,
-        leaps.end + by,
-        leaps.counted_to + by,
-    )
+    leaps.end += by
     if by != 0.0:
-        leaps.start = leaps.counted_to = s.core.time  # it has stood at a row, up to date
+        leaps.start = s.core.time  # it has stood at a row, up to date
     s.aid.shift = 0.0
     for herd in leaps.herds:
         herd.start, herd.end = min(herd.start + by, s.core.time), herd.end + by
@@ -71,7 +67,7 @@ def catch_up(s: State) -> None:
     if s.core.time > s.leaps.start and len(s.leaps.bulk):
         leaping.leap(s.core, s.leaps)
         s.leaps.has_leapt = True
-    s.leaps.start = s.leaps.counted_to = s.leaps.end = s.aid.due = s.core.time
+    s.leaps.start = s.leaps.end = s.aid.due = s.core.time
 
 
 @kernel
@@ -149,17 +145,14 @@ def _fire_single(s: State, k: int) -> None:
 
 @kernel
 def after_step(s: State) -> None:
-    """Of the exact engine, or a single firing. A leap must end before the change tells too much."""
+    """Of the exact engine, or a single firing."""
     core, leaps = s.core, s.leaps
     if core.time >= leaps.end or s.cell.fate:
         s.aid.due, leaps.next_single = core.time, -1
         return
-    leaping.expose(core, leaps, 0)
-    for k in leaps.sensitive:
-        flow = leaps.flows[k]
-        flow.rate = _rate(s, k)
-        if flow.rate != flow.planned:
-            leaps.end = min(leaps.end, core.time + flow.room / abs(flow.rate - flow.planned))
+    for k in leaps.bulk if lengths.follow_counts(core, leaps) else leaps.sensitive:
+        if leaps.spec.streams[k].herd < 0:
+            leaping.change_rate(core, leaps, k, _rate(s, k))
     for herd in leaps.herds:
         if herd.is_formed:
             if herd.spec.pool >= 0:
@@ -202,30 +195,32 @@ def _next_row(s: State) -> float:
 def _plan(s: State) -> None:
     """Leaps shrink by halves towards a row, so that fast counts have their own noise there."""
     core, leaps, now, row = s.core, s.leaps, s.core.time, _next_row(s)
-    leaps.start = leaps.counted_to = leaps.end = now
+    leaps.start = leaps.end = now
     if s.window.outdated:
         updates.open_window(s)
     for k in leaps.bulk:
         leaps.flows[k].rate = _rate(s, k)
-    leaping.linearise(core, leaps)
+    jacobian.linearise(core, leaps)
     thresholds.measure(core, leaps)
-    brief, end, least = 0.7 / (leaping.fastest(leaps) + 1e-300), row, math.inf
+    brief, end, least = 0.7 / (jacobian.fastest(leaps) + 1e-300), row, math.inf
     wanted = leaps.span or min(brief, row - now)
     for herd in leaps.herds:
         end = min(end, herd.end) if herd.is_formed else end
     h = min(wanted, end - now, max(0.5 * (row - now), brief))
+    h = swings.longest(core, leaps, h)
     h = _follow_time(s, h) if s.window.spec.needed else h
-    excess = leaping.excess(core, leaps, h)
+    excess = lengths.excess(core, leaps, h)
     leaps.span = max(h * min(2.0, 0.9 / (excess + 1e-9)), wanted if excess < 0.5 else 0.0)
     while excess > 1.0 and now + 0.1 * h > now:
         leaps.span = h = h * max(0.8 / excess, 0.1)
-        excess = leaping.excess(core, leaps, h)
+        excess = lengths.excess(core, leaps, h)
     leaps.end = end if now + 1.001 * h >= end else max(now + h, just_after(now))
     for k in leaps.bulk:
         flow, stream = leaps.flows[k], leaps.spec.streams[k]
         flow.planned = flow.rate = _rate(s, k) if stream.range.range.code else flow.rate
-        flow.room = leaping.room_of(core, leaps, k)
+        flow.room = lengths.room_of(core, leaps, k)
         least = min(least, flow.room)
+    lengths.note_counts(core, leaps)
     s.aid.review_at = core.steps + int(min(max(4.0 * least, 32.0), _IDLE))
     _draw_single(s)
 
@@ -250,6 +245,7 @@ def _tick(s: State) -> None:
 
 @kernel
 def follow_setting(s: State) -> None:
+    s.leaps.trusted = 0
     for herd in s.leaps.herds:
         count = herd.group.founders if herd.group.founders >= 0.0 else herds.size_of(herd)
         if herd.is_formed and s.core.x[herd.group.spec.count] != count:
@@ -281,6 +277,7 @@ def review(s: State) -> None:
         was_active = s.aid.active
         if sides.change_sides(s) and core.status == 0:
             updates.refresh_all(s)
+            leaps.trusted = 0
         leaps.span *= was_active
     if s.aid.active and core.status == 0:
         _plan(s)
@@ -293,7 +290,6 @@ def take_step(s: State) -> None:
     if k < 0 or s.core.time == s.leaps.start == s.leaps.end:
         review(s)
         return
-    leaping.expose(s.core, s.leaps, 0)
     _fire_single(s, k)
     updates.absorb(s)
     updates.follow_triggers(s)

@@ -4,7 +4,7 @@ from ....native import kernel
 from ...clocks.clock import restart
 from ...core import evaluate
 from ...large import survival, thresholds, ticks
-from ...large.streams import DRIVING, EXACT, IN_BULK, READ, SINGLY, WATCHED, Stream, mean_of
+from ...large.streams import DRIVING, EXACT, IN_BULK, READ, SINGLY, WATCHED, mean_of, variance_of
 from .. import updates
 from ..state import State
 from .gathering import gather, open_herd, scatter
@@ -30,16 +30,37 @@ def look_at_counts(s: State) -> tuple[bool, bool]:
 
 
 @kernel
-def _wants_bulk(s: State, stream: Stream, is_in_bulk: bool) -> bool:
-    leaps = s.leaps
+def _is_a_blur(s: State, k: int, line: float) -> bool:
+    """Whether single rings of a reaction's own wait are lost to sight. A leap has no phase."""
+    core, leaps, grid = s.core, s.leaps, s.output.grid
+    stream, term = leaps.spec.streams[k], leaps.spec.equations.terms[k]
+    wait, row = leaps.waits[stream.renewal], min(max(s.output.next_row, 1), len(grid) - 1)
+    if survival.follow(core, wait.law, wait.options, stream.culprit, 1e-3):
+        survival.measure(wait.law)
+    rings = abs(evaluate(core, term.value)) * (grid[row] - grid[max(row - 1, 0)]) / wait.law.mean
+    found = rings > line * max(wait.law.variance / wait.law.mean**2, 1.0) ** 2
+    for share in term.shares:
+        found &= share.amount**2 < 0.1 * core.x[leaps.spec.equations.slots[share.variable]]
+    for each in stream.yields:
+        count = core.x[leaps.spec.equations.slots[each.variable]]
+        found &= mean_of(core, each) ** 2 < 0.1 * count + variance_of(core, each)
+    return found
+
+
+@kernel
+def _wants_bulk(s: State, k: int) -> bool:
+    leaps, stream = s.leaps, s.leaps.spec.streams[k]
+    line = leaps.abundant * (_STAYS if leaps.flows[k].mode == IN_BULK else 1.0)
     for n in stream.needs:
         if not leaps.levels[n].is_abundant:
             return False
     for index in stream.touches:
         if leaps.herds[index].spec.pool >= 0 and leaps.herds[index].is_pinned:
             return False
+    if stream.renewal >= 0 and not _is_a_blur(s, k, line):
+        return False
     if stream.under_way.code:
-        return evaluate(s.core, stream.under_way) > leaps.abundant * (_STAYS if is_in_bulk else 1.0)
+        return evaluate(s.core, stream.under_way) > line
     return len(stream.needs) > 0 or stream.herd >= 0
 
 
@@ -51,7 +72,8 @@ def _set_modes(s: State) -> bool:
         formed |= herd.is_formed
     for k in range(len(leaps.flows)):
         flow, rate = leaps.flows[k], abs(evaluate(s.core, leaps.spec.equations.terms[k].value))
-        flow.count = _wants_bulk(s, leaps.spec.streams[k], flow.mode == IN_BULK)
+        is_backward = k > 0 and leaps.spec.streams[k].switch == leaps.spec.streams[k - 1].switch
+        flow.count = leaps.flows[k - 1].count if is_backward else _wants_bulk(s, k)
         ours, others = (ours + rate, others) if flow.count else (ours, others + rate)
     pays, changed = formed or ours > others * (0.25 if s.aid.active else 1.0), False
     for k in range(len(leaps.flows)):
@@ -95,10 +117,6 @@ def _list_streams(s: State) -> None:
             leaps.bulk.append(k)
             if reads_rare and stream.herd < 0:
                 leaps.sensitive.append(k)
-            if stream.renewal >= 0:
-                wait = leaps.waits[stream.renewal]
-                if survival.follow(s.core, wait.law, wait.options, stream.culprit, 1e-3):
-                    survival.measure(wait.law)
 
 
 @kernel
