@@ -1,5 +1,7 @@
 """The engine's tables for the reactions that may go in bulk."""
 
+from collections.abc import Iterator
+
 from ..engine.bursts import KINDS
 from ..engine.core import SINKS
 from ..engine.large.streams import DRIVING, UNREAD, WATCHED
@@ -53,6 +55,7 @@ class BulkPlanner:
             "variable": self._variables[each.species],
             "share": [*self._flux(stream).changes].index(each.species),
             "kind": KINDS.index(each.kind),
+            "reads": [self._slots.of(s) for s in symbols(each.mean) if s.name in self._variables],
         } | {key: self._module.value(expr) for key, expr in formulas.items()}
 
     def _stream(self, stream: Stream) -> Plan:
@@ -103,6 +106,20 @@ class BulkPlanner:
             found += [plan for each in stream.yields for plan in planner.yields(each.mean)]
         return found + [plan for rate in self._bulk.exact_rates for plan in planner.curves(rate)]
 
+    def _loops(self) -> Iterator[Plan]:
+        rules = self._network.rate_rules
+        for k, stream in enumerate(self._bulk.streams):
+            changes = {each.species: 1.0 for each in stream.yields} | stream.flux.changes
+            for symbol in (s for s in symbols(stream.flux.rate) if s.name in rules):
+                for name in (s.name for s in symbols(rules[symbol.name]) if s.name in changes):
+                    yield {
+                        "variable": self._variables[name],
+                        "rule": self._module.value(rules[symbol.name]),
+                        "slot": self._slots.of(symbol),
+                        "stream": k,
+                        "amount": changes[name],
+                    }
+
     def plan(self) -> Plan:
         bulk, variables = self._bulk, [*self._variables]
         fluxes = [*map(self._flux, bulk.streams)]
@@ -122,6 +139,7 @@ class BulkPlanner:
             "drawn": [name in drawn for name in variables],
             "integrated": [name in bulk.integrated for name in variables],
             "watches": self._watches(),
+            "loops": [*self._loops()],
         }
         return {
             "aid": {"code": library.address(aid_hybrid), "reviews": True},

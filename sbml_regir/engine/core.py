@@ -58,6 +58,7 @@ class Status(IntEnum):
     NO_MEAN = 28
     STALLED = 29
     REVIVED = 30
+    CONTESTED = 31
 
 
 class Formula(Struct):

@@ -47,6 +47,9 @@ _OF_REACTION = {
     Status.REVIVED: "the law of reaction '{name}' has been 0 and rises again. Single firings "
     "decide whether its frozen wait goes on, which cohorts cannot follow. Use another clock, or "
     "integrator='hybrid'.",
+    Status.CONTESTED: "the species with the wait of reaction '{name}' has run out, and laws that "
+    "do not vanish with it compete for single newcomers, which cohorts cannot follow. Let each law "
+    "vanish with its reactants, or use integrator='hybrid'.",
     Status.NO_MEAN: "the wait of reaction '{name}' has no finite mean, so its rate falls without "
     "end as the scale grows. Use integrator='hybrid', under which it stays exact.",
     Status.TIES: "the empirical wait of reaction '{name}' has equal quantiles, where it has no "

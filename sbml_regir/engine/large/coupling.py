@@ -39,6 +39,22 @@ def is_starved(core: Core, group: Group) -> bool:
 
 
 @kernel
+def check_starved(core: Core, group: Group) -> None:
+    """All that enter leave at once. The waits play no part in that only if there is one way out."""
+    spec, count = group.spec, core.x[group.spec.count]
+    inflow, ways = evaluate(core, spec.inflow), 0
+    for n in range(len(group.hands)):
+        inflow -= (
+            0.0 if spec.outlets[n].leaves else group.hands[n].pace * group.hands[n].weight * count
+        )
+    for hand in group.hands:
+        ways += hand.pace * hand.weight * count > 0.01 * inflow
+    ways += evaluate(core, spec.loss) * count > 0.01 * inflow
+    if ways > 1 and inflow * (core.time - core.x[START]) > 1e3 * core.x[spec.floor]:
+        fail(core, Status.CONTESTED, group.hands[0].spec.culprit, 0.0)
+
+
+@kernel
 def choose_way(core: Core, group: Group, tolerance: float, h: float) -> None:
     """Set the fluxes as the last step suggests."""
     spec, x = group.spec, core.x

@@ -7,6 +7,7 @@ within the tick, whose density is linear.
 import math
 
 from ...native import Ref, Struct, Table, Vector, inline, kernel
+from ...native.kernels import floor
 from ...native.random import exponential
 from ..core import Core
 from . import chance, cohorts, founders, survival
@@ -55,6 +56,13 @@ class Herd(Struct):
     settled: float
     """The number in the cohorts, less those to be removed from them."""
     removed: float
+    loss: float
+    """The rate at which reactions in bulk take any one of them, whatever its age."""
+    thinning: float
+    """The same for all reactions, as of the last tick."""
+    taken: float
+    doomed: float
+    """How many they take in this leap, and how many of those were due to ring in it."""
     fresh: float
     """Those that have entered in this tick."""
     entry: float
@@ -71,7 +79,7 @@ def due_of(herd: Herd) -> float:
 
 @inline
 def size_of(herd: Herd) -> float:
-    return herd.settled + herd.fresh + due_of(herd)
+    return herd.settled + herd.fresh + herd.doomed + due_of(herd)
 
 
 @inline
@@ -103,7 +111,7 @@ def next_time(core: Core, herd: Herd, n: int) -> float:
 @kernel
 def remove(core: Core, herd: Herd, count: float) -> None:
     """A uniform sample."""
-    whole = size_of(herd)
+    whole = size_of(herd) - herd.doomed
     count = min(count, whole)
     for quota in herd.quotas:
         hits = chance.among(core.random, count, quota.due, whole)
@@ -113,15 +121,42 @@ def remove(core: Core, herd: Herd, count: float) -> None:
     herd.removed += count - hits
 
 
+@inline
+def _enter(core: Core, herd: Herd, gain: float, since: float) -> None:
+    if gain > 0.0:
+        herd.fresh += gain
+        herd.entry += (0.5 * (since + core.time) - herd.start - herd.entry) * gain / herd.fresh
+
+
+@kernel
+def doom(core: Core, herd: Herd, n: int, ringing: float, since: float) -> float:
+    """Of so many who are to ring, those whom a loss has taken in this time."""
+    if herd.loss == 0.0:
+        return 0.0
+    lost = chance.binomial(core.random, ringing, -math.expm1(-herd.loss * since))
+    herd.quotas[n].due, herd.doomed = herd.quotas[n].due - lost, herd.doomed + lost
+    return lost
+
+
+@kernel
+def follow_leap(core: Core, herd: Herd, start: float) -> None:
+    """Those who entered in it meet half of its losses."""
+    lost = max(herd.taken - herd.doomed, 0.0)
+    herd.taken = herd.doomed = 0.0
+    gain = core.x[herd.group.spec.count] - size_of(herd) + lost
+    _enter(core, herd, floor(0.5 * gain), start)
+    if lost > 0.0:
+        remove(core, herd, lost)
+    follow_count(core, herd, start)
+
+
 @kernel
 def follow_count(core: Core, herd: Herd, since: float) -> None:
     """What it has gained has entered evenly since that time."""
     gain = core.x[herd.group.spec.count] - size_of(herd)
     if gain < 0.0:
         remove(core, herd, -gain)
-    elif gain > 0.0:
-        herd.fresh += gain
-        herd.entry += (0.5 * (since + core.time) - herd.start - herd.entry) * gain / herd.fresh
+    _enter(core, herd, gain, since)
 
 
 @kernel

@@ -6,7 +6,7 @@ from ...native import inline, kernel
 from ..continuous import sparse
 from ..continuous.equations import add_partial
 from ..core import Core, Formula, evaluate, evaluate_at
-from .streams import Leaps, Stream, mean_of, variance_of
+from .streams import IN_BULK, Leaps, Loop, Stream, mean_of, variance_of
 
 
 @inline
@@ -47,11 +47,26 @@ def _note_slopes(core: Core, leaps: Leaps, k: int) -> None:
 
 
 @kernel
+def _note_loop(core: Core, leaps: Leaps, loop: Loop) -> None:
+    """The rule sees the count half a leap late, which takes ω²h/2 from the loop's damping."""
+    equations, value = leaps.spec.equations, core.x[loop.slot]
+    rate, step = equations.terms[loop.stream].value, 1e-6 * abs(value) + 1e-12
+    square = (evaluate_at(core, rate, loop.slot, value + step) - evaluate(core, rate)) / step
+    square *= _slope(core, loop.rule, evaluate(core, loop.rule), equations.slots[loop.variable])
+    square = abs(square * loop.amount)
+    if 0.0 < square < math.inf:
+        relaxes = abs(damping(leaps, loop.variable)) + 0.02 * math.sqrt(square)
+        leaps.levels[loop.variable].feedback += square / relaxes
+
+
+@kernel
 def linearise(core: Core, leaps: Leaps) -> None:
     """Note the slopes of the rates in bulk, and the drift and noise of each count."""
     leaps.slopes.truncate(0)
     for level in leaps.levels:
-        level.drift = level.noise = level.bend = 0.0
+        level.drift = level.noise = level.bend = level.feedback = 0.0
+    for herd in leaps.herds:
+        herd.loss = 0.0
     for k in leaps.bulk:
         term, stream = leaps.spec.equations.terms[k], leaps.spec.streams[k]
         if stream.herd >= 0:
@@ -67,7 +82,18 @@ def linearise(core: Core, leaps: Leaps) -> None:
             level, mean = leaps.levels[each.variable], mean_of(core, each)
             level.drift += mean * rate
             level.noise += (mean * mean + variance_of(core, each)) * abs(rate)
+            for slot in each.reads:
+                change = _slope(core, each.mean, evaluate(core, each.mean), slot) * core.x[slot]
+                size = core.x[leaps.spec.equations.slots[each.variable]]
+                level.feedback += abs(rate * change) / max(size, leaps.abundant)
+        for loss in stream.losses:
+            herd = leaps.herds[loss.herd]
+            if len(herd.quotas):
+                herd.loss += loss.count * max(rate, 0.0) / max(core.x[herd.group.spec.count], 1.0)
     assemble(core, leaps)
+    for loop in leaps.spec.loops:
+        if leaps.flows[loop.stream].mode == IN_BULK:
+            _note_loop(core, leaps, loop)
 
 
 @kernel

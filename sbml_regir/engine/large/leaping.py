@@ -7,14 +7,14 @@ keeps their stationary variance at any length (Cao and Petzold 2005).
 
 import math
 
-from ...native import kernel
+from ...native import inline, kernel
 from ...native.kernels import floor
 from ...native.random import normal
 from ..continuous import sparse
 from ..core import Core
 from . import chance, herds
 from .jacobian import assemble, damp
-from .streams import Leaps, draw_yield, mean_of
+from .streams import Flow, Leaps, draw_yield, mean_of
 
 
 @kernel
@@ -23,7 +23,10 @@ def _draw(core: Core, leaps: Leaps, k: int) -> float:
     if stream.herd >= 0:
         herd = leaps.herds[stream.herd]
         share = herds.chance_between(herd, stream.hand, leaps.start, core.time)
-        return chance.binomial(core.random, herd.quotas[stream.hand].due, share)
+        ringing = chance.binomial(core.random, herd.quotas[stream.hand].due, share)
+        return ringing - herds.doom(
+            core, herd, stream.hand, ringing, 0.5 * (core.time - leaps.start)
+        )
     if stream.renewal >= 0:
         law = leaps.waits[stream.renewal].law
         spread = math.sqrt(max(exposure, 0.0) * law.variance / law.mean**3)
@@ -56,23 +59,16 @@ def _keep_from_below_zero(core: Core, leaps: Leaps) -> None:
             return
 
 
-@kernel
-def take_losses(core: Core, leaps: Leaps, k: int, count: float) -> None:
-    """From the herds, for so many firings. Those that enter one show in its count."""
-    stream = leaps.spec.streams[k]
-    for loss in stream.losses:
-        if leaps.herds[loss.herd].is_formed and count > 0.0:
-            herds.remove(core, leaps.herds[loss.herd], loss.count * count)
+@inline
+def rate_at(flow: Flow, time: float) -> float:
+    return flow.rate + flow.slope * (time - flow.since)
 
 
-@kernel
-def change_rate(core: Core, leaps: Leaps, k: int, rate: float) -> None:
-    """Within a leap, which must end before the change tells too much."""
-    flow = leaps.flows[k]
-    flow.exposure += (flow.rate - rate) * (core.time - leaps.start)
-    flow.rate = rate
-    if rate != flow.planned:
-        leaps.end = min(leaps.end, core.time + flow.room / abs(rate - flow.planned))
+@inline
+def expose(core: Core, flow: Flow) -> None:
+    """Bring its exposure up to now."""
+    flow.exposure += rate_at(flow, 0.5 * (flow.since + core.time)) * (core.time - flow.since)
+    flow.rate, flow.since = rate_at(flow, core.time), core.time
 
 
 @kernel
@@ -89,7 +85,7 @@ def leap(core: Core, leaps: Leaps) -> None:
         work[n] = 0.0
     for k in leaps.bulk:
         flow, stream = leaps.flows[k], leaps.spec.streams[k]
-        flow.exposure += flow.rate * h
+        expose(core, flow)
         flow.count = _draw(core, leaps, k)
         for share in equations.terms[k].shares:
             work[share.variable] += share.amount * flow.count
@@ -132,9 +128,11 @@ def leap(core: Core, leaps: Leaps) -> None:
                 leaps.spec.streams[k].hand
             ].due -= flow.count
     for k in leaps.bulk:
-        take_losses(core, leaps, k, leaps.flows[k].count)
+        for loss in leaps.spec.streams[k].losses:
+            herd = leaps.herds[loss.herd]
+            herd.taken += loss.count * max(leaps.flows[k].count, 0.0) * herd.is_formed
     for herd in leaps.herds:
         if herd.is_formed:
-            herds.follow_count(core, herd, leaps.start)
+            herds.follow_leap(core, herd, leaps.start)
     leaps.start = core.time
     core.pause_at -= len(leaps.bulk)

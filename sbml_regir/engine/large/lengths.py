@@ -23,6 +23,7 @@ def _for_noise(leaps: Leaps, level: Level, size: float, h: float, z: float) -> f
     """`excess` as far as the noise of one count goes. It relaxes z times in the leap."""
     gained = h * level.noise
     worst = max(gained / 1e13, level.bow * gained / (8.0 * leaps.tolerance * (1.0 + 0.5 * abs(z))))
+    worst = max(worst, h * level.feedback / (1.5 * math.sqrt(leaps.tolerance)))
     if level.curvature * gained > 0.008 * z:
         worst = max(worst, 2.0 * z)  # those who read it must see its noise
     if z * level.clearance**2 < 40.0 * gained:  # its noise alone may take it there
@@ -68,13 +69,19 @@ def excess(core: Core, leaps: Leaps, h: float) -> float:
         is_stiff = z > 4.0 and level.reader != WATCHED
         error = abs(work[2 * count + n] - 2.0 * work[count + n] + work[n]) / 3.0
         worst = max(worst, (error / (spread * (3.0 if is_stiff else 0.2) + 1e-6 * size)) ** (1 / 3))
-        worst = max(
-            worst, abs(work[n]) / (min(allowed, level.leeway) + 6.0 * spread * is_stiff), -z
-        )
+        way = min(allowed, level.leeway)
+        worst = max(worst, abs(work[n]) / (way + 6.0 * spread * is_stiff), -z)
+        if is_stiff:  # damped thrice, little but its slow drift is left
+            worst = max(worst, abs(work[2 * count + n]) / (way + 24.0 * spread / z**2))
         room = (allowed * (8.0 if level.reader == DRIVING else 2.0)) ** 2
         if level.reader == WATCHED or leaps.spec.integrated[n]:
-            room, worst = 0.1 * size, max(worst, 2.0 * z * leaps.spec.integrated[n])
+            room, worst = (
+                0.1 * max(size, leaps.abundant),
+                max(worst, 2.0 * z * leaps.spec.integrated[n]),
+            )
         worst = max(worst, h * level.noise / ((1.0 + max(z, 0.0)) * room))
+    for herd in leaps.herds:
+        worst = max(worst, h * herd.loss / math.sqrt(leaps.tolerance))
     return worst if worst < math.inf else 1e3
 
 

@@ -9,7 +9,7 @@ from ..continuous.equations import Flows, show_share, show_start
 from ..continuous.polynomials import polynomial
 from ..core import START, Core, Status, fail
 from . import cohorts, founders, survival
-from .coupling import check_jump, choose_way, correct, is_starved
+from .coupling import check_jump, check_starved, choose_way, correct, is_starved
 from .course import COUNT, fit_inputs, read_hands, sample
 from .memory import Memory, Renewal
 
@@ -87,6 +87,7 @@ def _catch_up(core: Core, flows: Flows, memory: Memory) -> None:
         group.is_starved = is_starved(core, group)
         if group.is_starved:
             group.rows.truncate(0)
+            check_starved(core, group)
     memory.has_step = False
 
 

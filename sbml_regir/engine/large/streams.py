@@ -32,6 +32,8 @@ class Yield(Struct):
     mean: Formula
     shape: Formula
     conversion: Formula
+    reads: Table[int]
+    """The slots of the counts in its mean."""
 
 
 class Loss(Struct):
@@ -90,6 +92,16 @@ class Watch(Struct):
     """Whose rate it is, or -1."""
 
 
+class Loop(Struct):
+    """A rate rule reads a count, and a stream that changes the count reads the rule's variable."""
+
+    variable: int
+    rule: Formula
+    slot: int
+    stream: int
+    amount: float
+
+
 class LeapsSpec(Struct):
     equations: Equations
     streams: Table[Stream]
@@ -100,6 +112,7 @@ class LeapsSpec(Struct):
     integrated: Table[bool]
     """By variable: a rate rule reads it, so leaps must resolve its noise."""
     watches: Table[Watch]
+    loops: Table[Loop]
 
 
 class Flow(Struct):
@@ -107,9 +120,13 @@ class Flow(Struct):
 
     mode: int
     rate: float
-    planned: float
+    slope: float
+    since: float
+    """Its rate at that time, and how it moves with time."""
+    strayed: float
+    """By how much single firings have changed the rate in this leap."""
     exposure: float
-    """The integral of its rate since the last leap, beyond that of the present rate."""
+    """The integral of its rate from the last leap to that time."""
     room: float
     """How many firings more or fewer than planned are of little account."""
     count: float
@@ -139,6 +156,8 @@ class Level(Struct):
     """The same of any rate, across the count's noise."""
     bend: float
     """How far from a line any rate in bulk is: 1 for a square or a product."""
+    feedback: float
+    """The rate at which it answers a change by ways that the Jacobian lacks."""
     first: float
     seen: float
     reach: float
@@ -175,6 +194,8 @@ class Leaps(Struct):
     has_leapt: bool
     """The exact engine has yet to hear of it."""
     has_delays: bool
+    reads_time: bool
+    """A rate in bulk moves between firings."""
     order: Heap
     matrix: Matrix
     work: Scratch[float]

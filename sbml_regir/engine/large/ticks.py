@@ -207,6 +207,7 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
     cohorts.merge(rows, hands, tolerance, True)
     dt, is_jump = _length(herd)
     foreseen = max(foreseen, dt * max(0.02, 300.0 / (herd.settled + 1.0)))  # rates may be noisy
+    foreseen = min(foreseen, 2.5 * math.sqrt(tolerance) / (herd.thinning + 1e-300))
     group.jumped_at = core.time if is_jump else group.jumped_at
     is_cut = foreseen < dt and not is_jump
     dt = min(foreseen if is_cut else dt, herd.span)
@@ -232,6 +233,9 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
 @kernel
 def tick(core: Core, herd: Herd, tolerance: float) -> None:
     newcomers, elapsed = herd.fresh, core.time - herd.start
+    share = min(herd.removed / (herd.settled + herd.removed), 0.1)  # more was an event's doing
+    is_measured = herd.removed > 10.0 and elapsed > 0.0
+    herd.thinning = max(herd.loss, share / elapsed if is_measured else 0.0)
     end_tick(core, herd)
     begin_tick(core, herd, tolerance, newcomers, elapsed)
 

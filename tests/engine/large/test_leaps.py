@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from hybrid_support import assert_like, assert_moments, final, sampled
-from scipy import integrate, linalg
+from scipy import integrate, linalg, stats
 from support import (
+    ERRORS,
     assert_mean,
     model,
 )
@@ -87,3 +88,66 @@ def test_a_bent_rate_of_a_fast_count(power, speed):
     mean = 5e7 * (1 + power * (power - 1) / 3000)
     variance = mean * (1 + mean / 50 * power**2 * 2 / (1500 * speed))
     assert_moments(final(model(text), 50, "P", 600) - 2000, mean, variance, slack=3e-3)
+
+
+@pytest.mark.parametrize("inflow", [1e4, 1e8])
+@pytest.mark.parametrize(
+    ("wait", "loss", "share"),
+    [
+        ("fixed", 5, np.exp(-5)),
+        ("gamma(shape=2)", 10, 6.0**-2),
+        ("gamma(shape=4)", 10, 3.5**-4),
+        ("gamma(shape=0.4)", 3, 8.5**-0.4),
+    ],
+)
+def test_a_wait_that_few_live_to_end(wait, loss, share, inflow):
+    m = model(f"=> A; {inflow}; A => ; {loss}*A; J: A => B; A; A = 0; B = 0", J=f"wait {wait}")
+    made = np.diff(sampled(m, 6, ["B"], 20, points=3)["B"])[:, 1]
+    assert abs(made.mean() / (3 * inflow * share) - 1) < 3e-3 + ERRORS / np.sqrt(
+        60 * inflow * share
+    )
+
+
+def test_a_rate_rule_that_a_rare_species_turns_on():
+    m = model("=> G; 0.2*(1 - G); y' = G; => X; 1e8*(0.1 + y); y = 0; G = 0; X = 2000")
+    runs = sampled(m, 5, ["X", "y"], 100)
+    assert runs["X"][:, 1] == pytest.approx(1e8 * (0.5 + runs["y"][:, 1] ** 2 / 2), rel=2e-3)
+
+
+def test_a_rate_that_reads_time_and_a_rare_count():
+    m = model("=> M; 2e4; M => ; 100*M; => X; 1e5*M*exp(time/2); M = 200; X = 1e9")
+    assert_mean(final(m, 2, "X", 50) - 1e9, 4e7 * np.expm1(1))
+
+
+def test_an_exact_reaction_reads_a_fast_count_that_drains_slowly():
+    text = "A => B; 1000*A; B => A; 1000*B; B => ; 2*B; => Y; 0.1*A; A = 3000; B = 3000; Y = 0"
+    found = final(model(text), 1, "Y")
+    assert abs(found.mean() + 300 * np.expm1(-1)) < 1.2 + ERRORS * stats.sem(found)
+
+
+def test_feedback_on_the_size_of_bursts():
+    m = model("J: => b P; 1e5; P => ; P; b := 200/(1 + (P/1e7)^4); P = 1e7", J="burst geometric")
+    assert_moments(final(m, 20, "P", 2000), 1e7, (1e5 * 20_100 + 1e7) / 6)
+
+
+def test_feedback_through_a_rate_rule():
+    m = model("=> X; u; X => ; X; u' = 400*(1e6 - X); u = 1e6; X = 1e6")
+    variance = linear_noise([[-1, 1], [-400, 0]], np.diag([2e6, 0]), 2)[0, 0]
+    assert_moments(final(m, 2, "X", 300), 1e6, variance)
+
+
+@pytest.mark.parametrize("trigger", ["time > 5", "4 after time > 1"])
+def test_an_event_sees_the_noise_of_a_fast_count(trigger):
+    m = model(f"=> X; 1e7; X => ; 1000*X; X = 1e4; y = 0; at {trigger}: y = X")
+    assert_moments(final(m, 10, "y", 3000), 1e4, 1e4)
+
+
+def test_an_age_clock_that_a_rare_species_gates():
+    text = "=> G; 20*(1 - G); G => ; 20*G; J: => X; 200*G; G = 1; X = 2000"
+    m = model(text, J="wait gamma(shape=4, on=reaction)")
+    assert_like(*(final(m, 50, "X", 200, integrator=name) for name in ("hybrid", "exact")))
+
+
+def test_until_beside_a_delay_that_starts_empty():
+    m = model("J: => B; 1e6; B = 2000", J="delay fixed(mean=1)")
+    assert sampled(m, 3, ["B"], 5, until="B > 1e6").stop_times == pytest.approx(1.998, abs=5e-3)

@@ -341,3 +341,10 @@ def test_those_who_ring_hold_the_others_at_a_step_of_the_hazard(integrator):
     m = model("J: C => ; C^3; C = 1", 1e9, J="wait delayed_exponential(lag=0.6)")
     found = m.simulate(0, 2, 3, ["C"], integrator=integrator, seed=1, progress=False)[1:, 0]
     assert_close(found, np.sqrt(0.6 / np.array([1, 2])))
+
+
+def test_newcomers_that_two_ways_out_compete_for():
+    text = "=> A; 1; J: A => B; 2; A = 1; B = 0"
+    assert_close(solved(model(text, J="wait gamma(shape=3)"), [4], "B"), [5])
+    with pytest.raises(sr.SimulationError, match="'J' has run out"):
+        solved(model(f"{text}; K: A => ; 3", J="wait gamma(shape=3)"), [4], "B")

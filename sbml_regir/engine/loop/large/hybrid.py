@@ -19,6 +19,7 @@ from . import sides
 from .gathering import empty_pool, open_herd
 from .sides import OF_COHORTS
 
+_GAUSS = 0.2886751346
 _IDLE = 2048
 """The exact steps between two looks at the counts, while nothing goes in bulk."""
 
@@ -54,6 +55,8 @@ def resume(s: State) -> None:
     leaps.end += by
     if by != 0.0:
         leaps.start = s.core.time  # it has stood at a row, up to date
+        for flow in leaps.flows:
+            flow.since = s.core.time
     s.aid.shift = 0.0
     for herd in leaps.herds:
         herd.start, herd.end = min(herd.start + by, s.core.time), herd.end + by
@@ -71,21 +74,34 @@ def catch_up(s: State) -> None:
 
 
 @kernel
-def _rate(s: State, k: int) -> float:
-    """One that moves with time is averaged over what is left of the leap."""
-    core, value = s.core, s.leaps.spec.equations.terms[k].value
-    if s.leaps.spec.streams[k].range.range.code:
-        rate = 0.0
-        for node in (0.2113248654, 0.7886751346):
-            move_to(core, s.flows, core.time + node * (s.leaps.end - core.time))
-            rate += 0.5 * evaluate(core, value)
+def _read_rate(s: State, k: int) -> None:
+    """One that moves with time becomes a line over what is left of the leap."""
+    core, flow, value = s.core, s.leaps.flows[k], s.leaps.spec.equations.terms[k].value
+    flow.slope, flow.since, left = 0.0, core.time, s.leaps.end - core.time
+    if s.leaps.spec.streams[k].range.range.code and left > 0.0:
+        move_to(core, s.flows, core.time + (0.5 - _GAUSS) * left)
+        early = evaluate(core, value)
+        move_to(core, s.flows, core.time + (0.5 + _GAUSS) * left)
+        flow.slope = (evaluate(core, value) - early) / (2.0 * _GAUSS * left)
+        flow.rate = early - flow.slope * (0.5 - _GAUSS) * left
         move_to(core, s.flows, core.time)
     else:
-        rate = evaluate(core, value)
-    if not abs(rate) < math.inf:
-        fail(core, Status.BAD_RATE, s.leaps.spec.streams[k].culprit, rate)
-        return 0.0
-    return rate
+        flow.rate = evaluate(core, value)
+    if not abs(flow.rate) < math.inf:
+        fail(core, Status.BAD_RATE, s.leaps.spec.streams[k].culprit, flow.rate)
+        flow.rate = flow.slope = 0.0
+
+
+@kernel
+def _follow_rate(s: State, k: int) -> None:
+    """After a single firing. The leap must end before the change tells too much."""
+    flow = s.leaps.flows[k]
+    leaping.expose(s.core, flow)
+    flow.strayed -= flow.rate
+    _read_rate(s, k)
+    flow.strayed += flow.rate
+    if flow.strayed != 0.0:
+        s.leaps.end = min(s.leaps.end, s.core.time + flow.room / abs(flow.strayed))
 
 
 @kernel
@@ -98,7 +114,9 @@ def _draw_single(s: State) -> None:
         if stream.herd >= 0:
             time = herds.next_time(core, leaps.herds[stream.herd], stream.hand)
         else:
-            time = core.time + exponential(core.random) / max(_rate(s, k), 0.0)
+            _read_rate(s, k)
+            rate = leaping.rate_at(leaps.flows[k], 0.5 * (core.time + leaps.end))
+            time = core.time + exponential(core.random) / max(rate, 0.0)
         if time <= s.aid.due and time < math.inf:
             s.aid.due, leaps.next_single = time, k
 
@@ -120,6 +138,8 @@ def _fire_single(s: State, k: int) -> None:
     for need in stream.wants:
         lacks |= x[need.slot] < need.amount
     if stream.herd >= 0:
+        if herds.doom(core, leaps.herds[stream.herd], stream.hand, 1.0, core.time - leaps.start):
+            return
         leaps.herds[stream.herd].quotas[stream.hand].due -= 1.0
     if lacks and not stream.ends_delay:
         leaps.end = core.time if stream.herd >= 0 else leaps.end
@@ -132,7 +152,9 @@ def _fire_single(s: State, k: int) -> None:
     if lacks:  # an `after` is skipped
         x[leaps.herds[stream.herd].group.spec.count] -= 1.0
         return
-    leaping.take_losses(core, leaps, k, 1.0)
+    for loss in stream.losses:
+        if leaps.herds[loss.herd].is_formed:
+            herds.remove(core, leaps.herds[loss.herd], loss.count)
     for share in term.shares:
         x[slots[share.variable]] += share.amount
     for each in stream.yields:
@@ -147,12 +169,12 @@ def _fire_single(s: State, k: int) -> None:
 def after_step(s: State) -> None:
     """Of the exact engine, or a single firing."""
     core, leaps = s.core, s.leaps
-    if core.time >= leaps.end or s.cell.fate:
+    if core.time >= leaps.end or s.cell.fate or (leaps.reads_time and s.flows.outdated):
         s.aid.due, leaps.next_single = core.time, -1
         return
     for k in leaps.bulk if lengths.follow_counts(core, leaps) else leaps.sensitive:
         if leaps.spec.streams[k].herd < 0:
-            leaping.change_rate(core, leaps, k, _rate(s, k))
+            _follow_rate(s, k)
     for herd in leaps.herds:
         if herd.is_formed:
             if herd.spec.pool >= 0:
@@ -193,20 +215,21 @@ def _next_row(s: State) -> float:
 
 @kernel
 def _plan(s: State) -> None:
-    """Leaps shrink by halves towards a row, so that fast counts have their own noise there."""
+    """Leaps shrink by halves towards a row or event, so that fast counts have their noise there."""
     core, leaps, now, row = s.core, s.leaps, s.core.time, _next_row(s)
-    leaps.start = leaps.end = now
+    leaps.start, leaps.end, leaps.reads_time = now, now, False
     if s.window.outdated:
         updates.open_window(s)
     for k in leaps.bulk:
-        leaps.flows[k].rate = _rate(s, k)
+        _read_rate(s, k)
     jacobian.linearise(core, leaps)
     thresholds.measure(core, leaps)
     brief, end, least = 0.7 / (jacobian.fastest(leaps) + 1e-300), row, math.inf
     wanted = leaps.span or min(brief, row - now)
     for herd in leaps.herds:
         end = min(end, herd.end) if herd.is_formed else end
-    h = min(wanted, end - now, max(0.5 * (row - now), brief))
+    stop = min(min(row, s.events.due), core.horizon if len(s.window.spec.switches) else row)
+    h = min(wanted, end - now, max(0.5 * (stop - now), brief))
     h = swings.longest(core, leaps, h)
     h = _follow_time(s, h) if s.window.spec.needed else h
     excess = lengths.excess(core, leaps, h)
@@ -217,8 +240,10 @@ def _plan(s: State) -> None:
     leaps.end = end if now + 1.001 * h >= end else max(now + h, just_after(now))
     for k in leaps.bulk:
         flow, stream = leaps.flows[k], leaps.spec.streams[k]
-        flow.planned = flow.rate = _rate(s, k) if stream.range.range.code else flow.rate
-        flow.room = lengths.room_of(core, leaps, k)
+        if stream.range.range.code:
+            _read_rate(s, k)
+            leaps.reads_time = True
+        flow.room, flow.strayed = lengths.room_of(core, leaps, k), 0.0
         least = min(least, flow.room)
     lengths.note_counts(core, leaps)
     s.aid.review_at = core.steps + int(min(max(4.0 * least, 32.0), _IDLE))
