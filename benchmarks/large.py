@@ -9,15 +9,11 @@ import roadrunner
 
 import sbml_regir as sr
 from validation import DATA, biomodels, limits
+from validation.hybrid import EPIDEMIC, TELEGRAPH, epidemic_with_memory
 
 from . import peers
 from .scaling import example
 from .timing import Work, race, report
-
-TELEGRAPH = """Off => On; Off; On => Off; On; On => On + M; 20*On; M => ; M
-M => M + P; 100000*M; P => ; P; Off = 1; On = 0; M = 0; P = 0
-"""
-EPIDEMIC = "hit: S + I => 2 I; S*I/5000000; rec: I => R; I; S = 9999999; I = 1; R = 0\n"
 
 
 def _least(work: Work) -> float:
@@ -69,12 +65,9 @@ def deterministic() -> None:
 
 
 def _cases() -> dict[str, tuple[sr.Model, float, str]]:
-    epidemic = sr.loada(EPIDEMIC)
-    epidemic.annotate("hit", "keep I")
-    epidemic.annotate("rec", "wait gamma(shape=4)")
     return {
         "Telegraph gene": (sr.loada(TELEGRAPH), 20, "P"),
-        "Epidemic": (epidemic, 40, "R"),
+        "Epidemic": (epidemic_with_memory(), 40, "R"),
         "Hes1 at β = 100,000": (example("hes1", beta=1e5), 720, "M"),
     }
 

@@ -10,7 +10,7 @@ from collections import defaultdict
 
 import sbml_regir as sr
 
-from . import DATA, biomodels, inference, limits, petab_cases, suite
+from . import DATA, biomodels, hybrid, inference, limits, petab_cases, suite
 
 SETS = {
     "stochastic": (lambda: suite.cases("stochastic"), suite.judge_stochastic),
@@ -24,7 +24,8 @@ SETS = {
     "ode": (biomodels.gene_networks, biomodels.judge_against_ode),
     "petab": (petab_cases.cases, petab_cases.judge),
 }
-NAMES = (*SETS, "coverage")
+CHECKS = {"coverage": inference.coverage, "full-size": hybrid.agrees}
+NAMES = (*SETS, *CHECKS)
 
 
 def _verdict(judge, path):
@@ -37,7 +38,9 @@ def _verdict(judge, path):
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
-    parser.add_argument("sets", nargs="*", help=f"of {', '.join(NAMES)}; by default all")
+    parser.add_argument(
+        "sets", nargs="*", help=f"of {', '.join(NAMES)}; by default all but the last"
+    )
     parser.add_argument("--only", default="", help="cases whose name holds this text")
     arguments = parser.parse_args()
     if not DATA.is_dir() or not set(arguments.sets) <= set(NAMES):
@@ -45,9 +48,9 @@ def main() -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # also in the background
     warnings.simplefilter("ignore", sr.ModelWarning)
     wrong = 0
-    for name in arguments.sets or NAMES:
-        if name == "coverage":
-            wrong += not inference.coverage()
+    for name in arguments.sets or NAMES[:-1]:
+        if name in CHECKS:
+            wrong += not CHECKS[name]()
             continue
         listed, judge = SETS[name]
         counts = defaultdict(int, passed=0, refused=0, wrong=0)

@@ -27,7 +27,7 @@ REFUSALS = [
     ("a medium that reads one cell", ".*", r"is shared, but|happens in each cell, and sets"),
     (
         "no deterministic limit",
-        "limit.*",
+        "limit.*|huge",
         r"no deterministic limit here|cohorts cannot follow|no finite mean",
     ),
     ("a frozen shape that changes in bulk", "hybrid.*", r"cohorts cannot follow"),

@@ -5,11 +5,14 @@ import re
 from collections.abc import Callable
 from copy import deepcopy
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
+import sbml_regir as sr
+
 from .generator.dice import Dice
-from .model import TIMES, Distribution, Event, Model
+from .model import TIMES, Distribution, Event, Model, Reaction, Species
 from .reference import Unspecified
 from .samplers import Loaded, seed_for
 from .statistics import Difference
@@ -51,6 +54,8 @@ def without_single_individuals(model: Model) -> None:
             if r.on == "both":
                 r.wait.on, r.wait.pairing = r.reactants[0], None
             r.weight = None if r.on == "reaction" else r.weight
+            if r.on == "reaction" and (d := r.wait.distribution).family in ("pareto", "lomax"):
+                r.wait.distribution = Distribution(d.family, "shape", "3.5")  # or the limit is far
         if r.delay and (_reads_individuals(model, r.delay.mean) or DRAW.search(r.delay.mean)):
             r.delay.mean = "0.7"
     for species in model.species.values():
@@ -145,14 +150,18 @@ def _require_counts(values: np.ndarray, least: float) -> None:
         raise Unspecified("the limit goes below zero, where the exact model is blocked")
 
 
+def _require_no_exhaustion(m: Loaded) -> None:
+    names = m.named([*m.model.species])
+    below = " || ".join(f"{name} < -1e-5" for name in names)
+    options = {"runs": 8, "seed": 1, "integrator": "cvode", "progress": False, "until": below}
+    _require_counts(m.engine.ensemble(0, TIMES[-1], 2, names, **options).values, -1e-7)
+
+
 def limit(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """What a finite scale does to a mean must shrink with the scale."""
     for factor, runs in ((300, 30), (5000, 30)):
         m = _enlarged(model, factor, experiment, plain=True, latched=True)
-        below = " || ".join(f"{name} < -1e-5" for name in m.named([*model.species]))
-        options = {"runs": 8, "seed": 1, "integrator": "cvode", "progress": False, "until": below}
-        ends = m.engine.ensemble(0, TIMES[-1], 2, m.named([*model.species]), **options).values
-        _require_counts(ends, -1e-7)
+        _require_no_exhaustion(m)
         ours = _sample(m, experiment, runs, label, integrator="deterministic")
         _require_counts(ours[..., : len(model.species)], -1e-5)
         exact = _sample(m, experiment, runs, label + "exact")
@@ -179,6 +188,61 @@ def hybrid(model: Model, label: str, dice: Dice, experiment: Experiment) -> Diff
         if not (found := found or _compared(names, *squares, slack, "the variance")):
             return None
     return found
+
+
+def _require_bulk(m: Loaded) -> None:
+    with mock.patch.multiple(sr.limits, firings=100_000, individuals=10_000):
+        try:
+            m.engine.ensemble(0, TIMES[-1], 2, runs=4, seed=1, integrator="hybrid", progress=False)
+        except (sr.ModelError, sr.SimulationError) as error:
+            if "exceeds the limit" in str(error):
+                raise Unspecified("too much stays exact") from error
+            raise
+
+
+def _in_short_leaps(m: Loaded, names: list[str], runs: int, label: str) -> np.ndarray:
+    times = np.union1d(np.arange(0, TIMES[-1], 0.005), TIMES)
+    options = {"runs": runs, "seed": seed_for(label, "short", runs), "workers": 1, "times": times}
+    found = m.engine.ensemble(
+        selections=m.named(names), integrator="hybrid", progress=False, **options
+    )
+    return found.values[:, np.searchsorted(times, TIMES)]
+
+
+def huge(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
+    """Beyond exact runs, the mean is the limit, and the variance that of short leaps."""
+    m = _enlarged(model, 100_000, experiment, plain=True, latched=True)
+    names = _names(m, experiment)
+    _require_no_exhaustion(m)
+    _require_bulk(m)
+    for runs in (30, 240):
+        ours = _sample(m, experiment, runs, label, integrator="hybrid")
+        exact = _sample(m, experiment, runs, label + "limit", integrator="deterministic")
+        size = abs(exact).mean(0)
+        slack = 0.01 * size + 1e-3 * size.max(0) + 20 / m.model.scale
+        if not (found := _compared(names, ours, exact, slack, "the mean")):
+            fine = _in_short_leaps(m, names, runs, label)
+            squares = [(v - v.mean(0)) ** 2 for v in (ours, fine)]
+            slack = 0.1 * squares[1].mean(0) + (1e-3 * size.max(0) + 0.5 / m.model.scale) ** 2
+            found = _compared(names, *squares, slack, "the variance")
+        if not found:
+            return None
+    return found
+
+
+def with_fast_reactions(model: Model, dice: Dice) -> Experiment:
+    """A species gets a fast turnover, or a fast exchange with a store."""
+    name, speed, is_stored = dice.choice(model.counted), dice.pick(0, 5, 20), dice.chance(0.5)
+
+    def add(variant: Model) -> None:
+        store = ["Store"] * is_stored
+        variant.species |= {each: Species("1") for each in store}
+        variant.reactions += [
+            Reaction("leave", [name], store, f"{speed} * {name}"),
+            Reaction("enter", store, [name], " * ".join([str(speed), *store])),
+        ]
+
+    return Experiment(add) if speed else Experiment()
 
 
 def as_it_is(model: Model, dice: Dice) -> Experiment:

@@ -265,4 +265,6 @@ LAWS: dict[str, tuple[Law, float]] = {
     "hybrid": (at_large(large.hybrid, large.as_it_is), 0.3),
     "hybrid-threshold": (at_large(large.hybrid, large.with_threshold), 0.1),
     "hybrid-setting": (at_large(large.hybrid, large.with_setting), 0.1),
+    "hybrid-fast": (at_large(large.hybrid, large.with_fast_reactions), 0.1),
+    "huge": (at_large(large.huge, large.with_fast_reactions), 0.1),
 }
