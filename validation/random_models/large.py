@@ -79,6 +79,7 @@ def _latch_triggers(model: Model) -> None:
 def _enlarged(
     model: Model, factor: int, experiment: Experiment, *, plain: bool, latched: bool
 ) -> Loaded:
+    """With a factor that ends in 1, the levels in triggers stay between whole counts."""
     variant = deepcopy(model)
     variant.scale *= factor
     for species in variant.species.values():
@@ -159,7 +160,7 @@ def _require_no_exhaustion(m: Loaded) -> None:
 
 def limit(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """What a finite scale does to a mean must shrink with the scale."""
-    for factor, runs in ((300, 30), (5000, 30)):
+    for factor, runs in ((301, 30), (5001, 30)):
         m = _enlarged(model, factor, experiment, plain=True, latched=True)
         _require_no_exhaustion(m)
         ours = _sample(m, experiment, runs, label, integrator="deterministic")
@@ -174,7 +175,7 @@ def limit(model: Model, label: str, dice: Dice, experiment: Experiment) -> Diffe
 def hybrid(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """With the line so low that species keep crossing it."""
     plain, abundant, latched = dice.chance(0.7), dice.pick(100, 300), dice.chance(0.5)
-    m = _enlarged(model, 200, experiment, plain=plain, latched=latched)
+    m = _enlarged(model, 201, experiment, plain=plain, latched=latched)
     names = _names(m, experiment)
     for runs in (100, 800):
         ours = _sample(m, experiment, runs, label, integrator="hybrid", abundant=abundant)
@@ -211,7 +212,7 @@ def _in_short_leaps(m: Loaded, names: list[str], runs: int, label: str) -> np.nd
 
 def huge(model: Model, label: str, dice: Dice, experiment: Experiment) -> Difference | None:
     """Beyond exact runs, the mean is the limit, and the variance that of short leaps."""
-    m = _enlarged(model, 100_000, experiment, plain=True, latched=True)
+    m = _enlarged(model, 100_001, experiment, plain=True, latched=True)
     names = _names(m, experiment)
     _require_no_exhaustion(m)
     _require_bulk(m)
@@ -252,7 +253,7 @@ def as_it_is(model: Model, dice: Dice) -> Experiment:
 def with_threshold(model: Model, dice: Dice) -> Experiment:
     """A count crosses a level, which stops the run, fires an event or changes a law."""
     name, other = dice.choice(model.counted), dice.choice(model.counted)
-    m = _enlarged(model, 100, Experiment(), plain=True, latched=True)
+    m = _enlarged(model, 101, Experiment(), plain=True, latched=True)
     read = f"[{m.prefix}{name}]" if model.species[name].concentration else m.prefix + name
     path = m.engine.ensemble(0, TIMES[-1], 9, [read], runs=4, seed=1, progress=False)[read].mean(0)
     far = path[np.nanargmax(abs(path - path[0]))]
