@@ -39,7 +39,7 @@ class MemoryPlanner:
     def _renewal(self, hand: Hand) -> Plan:
         plan = self._shaped(hand) | {"slot": self._slots.of(hand.unknowns[0])}
         if hand.clock == "frozen":
-            plan["zeros"] = self._slots.named(hand.label)
+            plan["rate"] = self._value(hand.pace)
         return plan | {"law": plan_survival(hand.waiting)}
 
     def group(self, group: Group, first_term: int | None = None) -> Plan:

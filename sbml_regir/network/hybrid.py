@@ -26,7 +26,7 @@ from .formula import (
     traits,
     when,
 )
-from .limit import check_reaction, has_memory, ways
+from .limit import check_reaction, has_memory, ways, weight_of
 from .memory import Flux, Group, Hand
 from .signs import Signs
 
@@ -146,7 +146,7 @@ class _Hybrid:
             direction.reaction.wait,
             _carrier(direction.reaction),
         )
-        weight = ONE if reaction.weight is None else reaction.weight
+        weight = weight_of(reaction)
         rate = direction.unless_undefined(rate) * (wait.speed if wait else ONE)
         stream = self._stream(direction, rate * weight, direction.changes, late=False)
         stream.wants = {n: need for n, need in direction.needs().items() if isinstance(need, float)}

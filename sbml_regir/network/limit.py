@@ -10,7 +10,7 @@ from ..errors import ModelError
 from .dependence import Dependence, Varies
 from .directions import Direction, net_changes, reversed_reaction
 from .division import rule_under_way
-from .elements import Event, EventAssignment, Network, Reaction, Species, Stoichiometry, Wait
+from .elements import Event, Network, Reaction, Species, Stoichiometry, Wait
 from .formula import (
     MET,
     ONE,
@@ -82,6 +82,14 @@ def ways(reaction: Reaction, signs: Signs) -> Iterator[tuple[Reaction, Expr]]:
             yield reversed_reaction(way), op("max", -law, ZERO)
 
 
+def weight_of(reaction: Reaction) -> Expr:
+    """A step may go a little beyond the count at which it vanishes, as no single firing would."""
+    weight = reaction.weight
+    if weight is None or not any(node.is_Add for node in nodes(weight)):
+        return ONE if weight is None else weight
+    return when(op("lt", weight, number(-0.01)), weight, op("max", weight, ZERO))
+
+
 def _per_individual(rate: Expr, name: str) -> Expr:
     """It stays finite as the count runs out, so that the flux ends with it."""
     count = Symbol(name)
@@ -135,31 +143,29 @@ class _Limit:
         fluxes.append(Flux(rate, plain))
         return len(fluxes) - 1
 
+    def _follow(self, rate: Expr) -> None:
+        """Steps follow only what changes a variable."""
+        self.initial[name := f"#total.{len(self.initial)}"] = ZERO
+        self._flow(rate, {name: 1.0})
+
     def _timed(self, group: Group, hand: Hand) -> Expr:
         """The flux of a new hand."""
         group.hands.append(hand)
         factor, factor_slope, extra, extra_slope = hand.unknowns
         plain = hand.pace * hand.weight * Symbol(group.count)
-        if self.dependence.varies(hand.pace * hand.weight) & Varies.IN_RUN:  # steps must follow it
-            self.initial[name := f"#progress.{len(self.initial)}"] = ZERO
-            self._flow(plain, {name: 1.0})
+        if self.dependence.varies(hand.pace * hand.weight) & Varies.IN_RUN:
+            self._follow(plain)
         since = op("shared", TIME - SINCE)
         return op("shared", factor + factor_slope * since) * plain + extra + extra_slope * since
 
     def _own_wait(self, reaction: Reaction, rate: Expr) -> Expr:
         wait = reaction.wait
         assert wait
-        hand = Hand(reaction.id, wait.waiting, wait.clock, ONE, ONE, f"#renewal.{reaction.id}")
+        hand = Hand(reaction.id, wait.waiting, wait.clock, rate, ONE, f"#renewal.{reaction.id}")
         self.limit.renewals.append(hand)
-        if wait.clock == "frozen":  # once its rate is 0 at a firing, it never ends
-            self.initial[hand.label], zeros = ZERO, Symbol(hand.label)
-            for n, trigger in enumerate((op("le", rate, ZERO), op("lt", ZERO, rate))):
-                trigger = op("and", op("eq", zeros, number(n)), trigger)
-                counts = (EventAssignment(hand.label, number(n + 1), ONE),)
-                self.events.append(
-                    Event(reaction.id, trigger, None, None, True, False, True, counts)
-                )
-            rate = when(op("eq", zeros, ZERO), rate)
+        if wait.clock == "frozen":  # steps must end where its rate becomes 0, or rises again
+            for trigger in (op("le", rate, ZERO), op("lt", hand.unknowns[1], rate)):
+                self.events.append(Event(reaction.id, trigger, None, None, True, True, True, ()))
         return rate * hand.unknowns[0]
 
     def _add(self, reaction: Reaction) -> None:
@@ -176,28 +182,30 @@ class _Limit:
 
     def _add_way(self, direction: Direction, rate: Expr) -> None:
         reaction, wait = direction.reaction, direction.reaction.wait
-        weight = ONE if reaction.weight is None else reaction.weight
         rate *= wait.speed if wait else ONE
         own = self.clocks.get(reaction.id) if wait else None
         carrier = wait.carriers[0] if wait and own else None
         others = [who for who in direction.roles if who != carrier]
         leaving = Counter(who[0] for who in others if who not in direction.stays)
-        for name in (
-            name for name in leaving if name in self.groups and name != (own and own.count)
-        ):
-            rate = _per_individual(rate, name) * Symbol(name)
+        for name in leaving:
+            if name in self.groups and name in direction.needs() and name != (own and own.count):
+                rate = _per_individual(rate, name) * Symbol(name)
         if own and wait:
             pace, leaves = _per_individual(rate, own.count), carrier not in direction.stays
             pace = op("max", pace, ZERO)  # the equations may take a count below zero
             self.limit.needed += [(n, reaction.id) for n in direction.needs() if n != own.count]
             label = f"#wait.{reaction.id}"
-            hand = Hand(reaction.id, wait.waiting, wait.clock, pace, weight, label, leaves)
+            hand = Hand(
+                reaction.id, wait.waiting, wait.clock, pace, weight_of(reaction), label, leaves
+            )
             rate = self._timed(own, hand)
             restarted = [who for who in direction.stays if who and who[0] == own.count]
             own.inflow.append(number(len(restarted)) * rate)
             own.loss.append(number(len(set(restarted) - {carrier})) * self._share(rate, own.count))
         else:
-            rate = self._own_wait(reaction, rate) if has_memory(wait) else rate * weight
+            rate = (
+                self._own_wait(reaction, rate) if has_memory(wait) else rate * weight_of(reaction)
+            )
         entering: Stoichiometry = {}
         changes = dict(direction.changes)
         if not direction.holds_products:
@@ -207,6 +215,8 @@ class _Limit:
         term = self._flow(rate, changes)
         if own:
             own.hands[-1].term = term
+        elif not self.groups.keys().isdisjoint(leaving) and all(c == 0 for c in changes.values()):
+            self._follow(rate)
         for name, count in leaving.items():
             for group in self.groups.get(name, ()):
                 group.loss.append(number(count) * self._share(rate, name))
@@ -249,7 +259,7 @@ class _Limit:
         if not direction.holds_products:
             late, (_, rate) = direction.late(), self._transit(reaction, rate)
             for name in (n for n in late.reaction.reactants if not network.species[n].fixed):
-                rate *= Symbol(name) / (op("abs", Symbol(name)) + floor_of(name))
+                rate *= op("max", Symbol(name), ZERO) / (op("abs", Symbol(name)) + floor_of(name))
             self._add_way(late, rate)
             return
         held = _sum(direction.late_changes, self._bursts(direction))

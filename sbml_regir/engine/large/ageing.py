@@ -18,8 +18,8 @@ from .cohorts import (
     density,
     first_to_end,
     grow_older,
+    narrow,
     place,
-    trim,
     width_of,
 )
 from .survival import END, cumulative
@@ -89,16 +89,15 @@ def _cut(
 ) -> None:
     """End a fixed wait for a part of a cohort, which other causes can take only until then."""
     (n, low, high), centre = cut, rows[at + CENTRE]
-    a, b, hand = density(centre, low), density(centre, high), hands[n]
-    staying = rows[at + MASS] * (high - low) * 0.5 * (a + b)
+    hand, staying = hands[n], rows[at + MASS] * (high - low) * density(centre, 0.5 * (low + high))
     z = 0.5 * low if low > 0.0 else 0.5 * (high + 1.0)
     before = place(rows, at, n, hand, z, hand.first, 0.0)
     after = place(rows, at, n, hand, z, hand.last, dt)
     until = dt * min((END - before) / (after - before), 1.0) if before < END else 0.0
     ended = _survivors(rows, at, hands, z, rows[at + MASS] - staying, loss, until)
     hand.rung += ended
-    trim(rows, at, width_of(hands), low, high)
-    rows[at + MASS], rows[at + CENTRE] = staying, (a + 2.0 * b) / (3.0 * (a + b) + 1e-300)
+    narrow(rows, at, width_of(hands), low, high)
+    rows[at + MASS] = staying
 
 
 @apart

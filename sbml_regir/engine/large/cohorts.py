@@ -9,8 +9,8 @@ import math
 
 from ...native import Ref, Struct, Table, Vector, inline, kernel
 from ..clocks.carriers import AGE, FROZEN, PROGRESS
-from ..core import Formula, copy
-from .survival import END, Survival, cumulative
+from ..core import Formula
+from .survival import END, Survival
 
 MASS, CENTRE, OLD, YOUNG, MARKS = range(5)
 """The centre is the share of the way from the old edge to the young one."""
@@ -37,6 +37,9 @@ class Hand(Struct):
     rise: float
     """Of the cumulative hazard of the cohort at hand."""
     rung: float
+    reached: float
+    peak: float
+    """While a mesh is made: the cumulative hazard so far, and the largest log of the flux."""
 
 
 @inline
@@ -78,8 +81,10 @@ def append(rows: Vector[float], hands: Vector[Hand], mass: float, old: float, yo
 
 
 @kernel
-def trim(rows: Vector[float], at: int, width: int, low: float, high: float) -> None:
-    """Move the edges to these shares of the way. The mass and the centre are the caller's."""
+def narrow(rows: Vector[float], at: int, width: int, low: float, high: float) -> None:
+    """Move the edges to these shares of the way. The mass is the caller's."""
+    a, b = density(rows[at + CENTRE], low), density(rows[at + CENTRE], high)
+    rows[at + CENTRE] = (a + 2.0 * b) / (3.0 * (a + b) + 1e-300)
     for column in range(at + OLD, at + width, 2):
         rows[column], rows[column + 1] = between(rows, column, low), between(rows, column, high)
 
@@ -134,71 +139,10 @@ def time_to_jump(rows: Vector[float], hands: Vector[Hand]) -> tuple[float, float
         for at in range(0, len(rows) if hand.law.is_fixed else 0, width_of(hands)):
             spread = rows[at + OLD] - rows[at + YOUNG]
             rate = rows[at + MARKS + 2 * n] if hand.spec.kind == FROZEN else hand.first
+            if hand.spec.kind == PROGRESS and rate > 0.0:  # it may have stood still
+                spread = (rows[at + MARKS + 2 * n] - rows[at + MARKS + 2 * n + 1]) / rate
             if rate > 0.0 and spread * rate <= 1e-7 and spread <= 1e-7 * rows[at + OLD]:
                 left = (END - 1e-11 - place(rows, at, n, hand, 0.0, rate, 0.0)) / rate
                 if left < soonest:
                     soonest, span = left, spread + 3e-11 / rate
     return soonest, span
-
-
-@kernel
-def _crowding(rows: Vector[float], a: int, b: int, hands: Vector[Hand]) -> float:
-    """The width of two cohorts together, over what is allowed."""
-    worst = 0.0
-    for n in range(len(hands)):
-        hand = hands[n]
-        for column in (OLD, MARKS + 2 * n):
-            if hand.spec.kind != (PROGRESS if column == OLD else AGE):
-                old, young = rows[a + column], rows[b + column + 1]
-                gap = abs(old - young) + abs(rows[a + column + 1] - rows[b + column])
-                worst = max(worst, gap and gap / (hand.law.relative * min(old, young) + 1e-300))
-    return worst
-
-
-@kernel
-def _spans_a_drop(rows: Vector[float], a: int, b: int, hands: Vector[Hand]) -> bool:
-    """Whether survival falls much from one to the other. Their centre would miss or repeat that."""
-    for n in range(len(hands)):
-        hand = hands[n]
-        if not hand.law.is_fixed:
-            old = cumulative(hand.law, place(rows, a, n, hand, 0.0, hand.first, 0.0))
-            young = cumulative(hand.law, place(rows, b, n, hand, 1.0, hand.first, 0.0))
-            if abs(old - young) > (0.02 if hand.law.grain else 0.3 * (1.0 + young)):
-                return True
-    return False
-
-
-@kernel
-def merge(rows: Vector[float], hands: Vector[Hand], tolerance: float, is_noisy: bool) -> None:
-    """Join neighbours wherever one cohort serves for both."""
-    width, kept, cuts = width_of(hands), 0, False
-    everyone = total(rows, width)
-    for hand in hands:
-        cuts |= hand.law.is_fixed
-    for b in range(0, len(rows), width):
-        a, young = kept - width, rows[b + MASS]
-        if not young > (1e-6 * tolerance * everyone if kept == 0 and not is_noisy else 0.0):
-            continue
-        crowding = _crowding(rows, a, b, hands) if kept else math.inf
-        if crowding <= 1.0 and not _spans_a_drop(rows, a, b, hands):
-            old, span = rows[a + MASS], rows[a + OLD] - rows[b + YOUNG]
-            age = old * between(rows, a + OLD, rows[a + CENTRE])
-            age = (age + young * between(rows, b + OLD, rows[b + CENTRE])) / (old + young)
-            centre = (rows[a + OLD] - age) / span if span > 0.0 else 0.5
-            fits = old * young / (old + young) * crowding**2 <= 0.02 * everyone
-            if cuts and span > 0.0:
-                z, y = (
-                    (rows[a + OLD] - rows[a + YOUNG]) / span,
-                    (rows[a + OLD] - rows[b + OLD]) / span,
-                )
-                for edge in (z, y):
-                    wrong = abs((old + young) * edge * density(centre, 0.5 * edge) - old)
-                    fits &= wrong <= 0.01 * tolerance * everyone + is_noisy * math.sqrt(old + young)
-            if fits and 0.0 <= centre <= 1.0:
-                rows[a + MASS], rows[a + CENTRE] = old + young, centre
-                for column in range(YOUNG, width, 2):
-                    rows[a + column] = rows[b + column]
-                continue
-        copy(rows, kept, rows, b, width)
-        kept += width
-    rows.truncate(kept)

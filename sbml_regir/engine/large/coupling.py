@@ -11,11 +11,13 @@ step, only `factor` is, which is then nearly constant: so fast waits do not hold
 
 import math
 
-from ...native import kernel
+from ...native import inline, kernel
 from ..clocks.carriers import AGE
 from ..continuous.equations import Flows, size_of
 from ..continuous.polynomials import polynomial
-from ..core import START, Core, Status, evaluate, evaluate_at, fail
+from ..core import START, Core, Formula, Status, evaluate, evaluate_at, fail
+from . import survival
+from .cohorts import Hand
 from .course import COUNT, LOSS, PACES, finest, follow_course, input_at, input_over, together
 from .memory import Group, Outlet
 
@@ -39,18 +41,36 @@ def is_starved(core: Core, group: Group) -> bool:
 
 
 @kernel
+def _starved_factor(hand: Hand) -> float:
+    """Its waits are over at once, so only their mean is left."""
+    if not hand.weight > 0.0:
+        return 1.0
+    survival.measure(hand.law, hand.weight)
+    return 1.0 / (hand.weight * hand.law.mean)
+
+
+@inline
+def _persists(core: Core, group: Group, each: Formula) -> bool:
+    """Whether a rate for each individual comes from a law that does not vanish with the count."""
+    slot, scarce = group.spec.count, 100.0 * core.x[group.spec.floor]
+    return evaluate_at(core, each, slot, scarce) > 2.0 * evaluate_at(
+        core, each, slot, 10.0 * scarce
+    )
+
+
+@kernel
 def check_starved(core: Core, group: Group) -> None:
     """All that enter leave at once. The waits play no part in that only if there is one way out."""
     spec, count = group.spec, core.x[group.spec.count]
-    inflow, ways = evaluate(core, spec.inflow), 0
+    inflow, outflow = evaluate(core, spec.inflow), evaluate(core, spec.loss) * count
+    ways = 1 * _persists(core, group, spec.loss)
     for n in range(len(group.hands)):
-        inflow -= (
-            0.0 if spec.outlets[n].leaves else group.hands[n].pace * group.hands[n].weight * count
-        )
-    for hand in group.hands:
-        ways += hand.pace * hand.weight * count > 0.01 * inflow
-    ways += evaluate(core, spec.loss) * count > 0.01 * inflow
-    if ways > 1 and inflow * (core.time - core.x[START]) > 1e3 * core.x[spec.floor]:
+        hand, leaves = group.hands[n], spec.outlets[n].leaves
+        flux = hand.pace * hand.weight * count * _starved_factor(hand)
+        inflow, outflow = (inflow, outflow + flux) if leaves else (inflow - flux, outflow)
+        ways += hand.weight > 0.0 and _persists(core, group, hand.spec.pace)
+    stays = outflow > 0.99 * inflow
+    if ways > 1 and stays and inflow * (core.time - core.x[START]) > 1e3 * core.x[spec.floor]:
         fail(core, Status.CONTESTED, group.hands[0].spec.culprit, 0.0)
 
 
@@ -69,7 +89,8 @@ def choose_way(core: Core, group: Group, tolerance: float, h: float) -> None:
     for n in range(len(group.hands)):
         slot, trend = spec.outlets[n].slot, group.trends[n]
         if group.is_starved:
-            group.is_fast, trend.factor, trend.flux, trend.slope = True, 1.0, 0.0, 0.0
+            group.is_fast, trend.flux, trend.slope = True, 0.0, 0.0
+            trend.factor = _starved_factor(group.hands[n])
         x[slot], x[slot + 1] = trend.factor if group.is_fast else 0.0, 0.0
         x[slot + 2] = 0.0 if group.is_fast else trend.flux
         x[slot + 3] = 0.0 if group.is_fast else max(trend.slope, -trend.flux / h)
@@ -182,5 +203,6 @@ def check_jump(core: Core, group: Group, tolerance: float, h: float) -> None:
         slows = input_at(group, which, 1.0) < (1.0 - 1e-9) * input_at(group, which, 0.0)
         is_many = h * core.x[group.spec.outlets[n].slot + 2] > tolerance * count > 0.0
         stops = slows and input_at(group, which, 1.0) == 0.0
+        is_many &= hand.law.is_fixed or hand.law.shape.has_ties
         if is_many and (lost > tolerance or stops or (slows and hand.spec.kind == AGE)):
             fail(core, Status.TANGLED, hand.spec.culprit, 0.0)

@@ -5,13 +5,15 @@ import math
 from ...native import inline, kernel
 from ..continuous.polynomials import polynomial
 from ..core import Core, Status, copy, evaluate, fail, is_rate
-from . import cohorts, survival
+from . import cohorts, regrouping, survival
 from .ageing import pass_time
 from .cohorts import Hand
 from .memory import Group
 
 INFLOW, LOSS, COUNT, PACES = range(4)
 """The polynomials of a group's inputs. Each hand has two: its base rate and its weight."""
+_NEGLIGIBLE = 21.0
+"""The cumulative hazard beyond which too few are left to tell."""
 _MOST_STRETCHES = 96
 _GAUSS = 0.5 / math.sqrt(3.0)
 
@@ -117,21 +119,43 @@ def start_trial(group: Group) -> None:
 
 
 @kernel
+def _decline(group: Group, end: float, age: float, width: float) -> tuple[float, float]:
+    """How far survival has fallen at this age, and the least that any flux has, as logarithms."""
+    risk = input_at(group, LOSS, end) * age
+    for n in range(len(group.hands)):
+        hand, weight = group.hands[n], input_at(group, PACES + 2 * n + 1, end)
+        u = 0.9 * input_at(group, PACES + 2 * n, end) * age
+        reached = min(weight * survival.cumulative(hand.law, u), 1e3) if weight > 0.0 else 0.0
+        hand.rise = (reached - hand.reached) / width if u * weight > 0.0 else math.nan
+        hand.reached, risk = reached, risk + reached
+    least = risk
+    for hand in group.hands:
+        flux = math.log(max(hand.rise, 1e-300)) - risk if hand.rise > 0.0 else -math.inf
+        hand.peak = max(hand.peak, flux)
+        if hand.peak > -math.inf:
+            least = min(least, hand.peak - flux)
+        elif hand.rise == 0.0:
+            least = 0.0
+    return risk, max(least, risk - _NEGLIGIBLE)
+
+
+@kernel
 def _graded_mesh(group: Group, tolerance: float, h: float, end: float) -> None:
-    """Shares of the step, backwards from `end`: fine for as long as many of that age are left."""
+    """Shares of the step, backwards from `end`: fine for as long as many of that age will ring."""
     dt, mesh, age = _resolution(group, tolerance, end), group.mesh, 0.0
     mesh.truncate(0)
     mesh.append(end)
+    width, loss = dt, input_at(group, LOSS, end)
+    for hand in group.hands:
+        hand.reached, hand.peak = 0.0, -math.inf
     while age < h * end:
-        risk = input_at(group, LOSS, end) * age
-        for n in range(len(group.hands)):
-            u = input_at(group, PACES + 2 * n, end) * age
-            risk += survival.cumulative(group.hands[n].law, 0.9 * u)
-        coarse = dt * math.exp(0.5 * min(risk - 2.5, 600.0))
-        old = math.sqrt(24.0 * tolerance) * age if age > 100.0 * dt else 0.0
+        risk, decline = _decline(group, end, age, width)
+        coarse = dt * math.exp(0.5 * min(decline - 2.5, 600.0))
+        is_plain = age > 100.0 * dt and not 2.5 < loss * age < _NEGLIGIBLE
         for hand in group.hands:
-            old = old if hand.law.is_wide or risk > 2.5 else 0.0
-        age += max(dt, min(max(coarse, old), 3.0 * age))
+            is_plain &= hand.law.is_wide or risk > 2.5
+        width = max(dt, min(max(coarse, math.sqrt(24.0 * tolerance) * age * is_plain), 3.0 * age))
+        age += width
         mesh.append(max(end - age / h, 0.0))
 
 
@@ -157,6 +181,11 @@ def follow_course(core: Core, group: Group, tolerance: float, h: float, end: flo
     """
     start_trial(group)
     mass, hands = cohorts.total(group.rows, cohorts.width_of(group.hands)), group.hands
+    for n in range(len(hands)):
+        which = PACES + 2 * n
+        hands[n].last = max(input_at(group, which, 0.0), input_at(group, which, end))
+        hands[n].weight = input_at(group, which + 1, end)
+    regrouping.split(core, group.trial, hands, False)
     group.thirds.resize(3 * len(hands))
     if group.is_fast:
         _graded_mesh(group, tolerance, h, end)

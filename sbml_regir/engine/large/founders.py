@@ -5,7 +5,7 @@ import math
 from ...native import kernel
 from ..continuous.polynomials import polynomial
 from ..core import Core, Status, copy, evaluate, fail, is_rate
-from . import cohorts, survival
+from . import cohorts, regrouping, survival
 from .cohorts import CENTRE, MASS
 from .course import COUNT, follow_course
 from .memory import Group
@@ -16,7 +16,7 @@ def _stationary(core: Core, group: Group) -> None:
     """Ages have the density of survival."""
     rows, hands, u, seen = group.rows, group.hands, 0.0, 0.0
     law, pace = hands[0].law, hands[0].pace
-    survival.measure(law)
+    survival.measure(law, 1.0)
     if not (law.mean < math.inf and pace > 0.0):
         fail(core, Status.BAD_AGE, group.spec.count, math.nan)
         return
@@ -83,4 +83,4 @@ def match_count(core: Core, group: Group, expected: float, tolerance: float) -> 
         rows[at + MASS] *= max(count - added, 0.0) / mass if mass > 0.0 else 0.0
     if added > 0.0:
         cohorts.append(rows, group.hands, added, 0.0, 0.0)
-    cohorts.merge(rows, group.hands, tolerance, False)
+    regrouping.merge(rows, group.hands, tolerance, False)

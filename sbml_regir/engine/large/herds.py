@@ -28,6 +28,9 @@ class Quota(Struct):
     """Of one hand, in the present tick."""
 
     due: float
+    whole: float
+    late: float
+    """How many were due at its start, and how many of those should have rung before."""
     expected: float
     tilt: float
     """The density of their times ends this much above its mean, and starts as much below."""

@@ -73,11 +73,13 @@ class Renewal(Struct):
     options: Table[Formula]
     culprit: int
     slot: int
+    """The first of two: its firings per unit of its rate, and the rate that would revive it."""
     law: Survival
-    zeros: int
-    """If it is frozen, a slot: 0 until its rate has been 0, then 1, and 2 once that has risen."""
-    has_run: bool
-    """Its rate was above 0 after the first instant."""
+    rate: Formula
+    """Only if it is frozen."""
+    peak: float
+    stopped_at: float
+    """Of that rate so far; and how long after the start it became 0, or infinity."""
 
 
 class Floor(Struct):

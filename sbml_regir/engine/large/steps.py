@@ -7,7 +7,7 @@ from ..clocks.carriers import FROZEN
 from ..continuous import flows as stepping
 from ..continuous.equations import Flows, show_share, show_start
 from ..continuous.polynomials import polynomial
-from ..core import START, Core, Status, fail
+from ..core import START, Core, Status, evaluate, fail
 from . import cohorts, founders, survival
 from .coupling import check_jump, check_starved, choose_way, correct, is_starved
 from .course import COUNT, fit_inputs, read_hands, sample
@@ -21,7 +21,7 @@ def begin(core: Core, memory: Memory) -> None:
     memory.has_step, memory.jumps, memory.steps = False, 0, 0
     memory.checked_at = core.time
     for renewal in memory.renewals:
-        renewal.has_run = False
+        renewal.peak, renewal.stopped_at = 0.0, math.inf
     for group in memory.groups:
         group.founders = max(core.x[group.spec.count], 0.0)
         group.jumped_at = -math.inf
@@ -35,19 +35,21 @@ def begin(core: Core, memory: Memory) -> None:
 
 @kernel
 def _follow_renewal(core: Core, renewal: Renewal) -> None:
-    if survival.follow(core, renewal.law, renewal.options, renewal.culprit, 1e-3):
-        survival.measure(renewal.law)
+    """Whether a frozen wait outlives a rate of 0 is decided by a few firings, at any scale."""
+    survival.follow(core, renewal.law, renewal.options, renewal.culprit, 1e-3)
+    survival.measure(renewal.law, 1.0)
     if renewal.law.mean == math.inf:
         fail(core, Status.NO_MEAN, renewal.culprit, 0.0)
-    core.x[renewal.slot] = 1.0 / renewal.law.mean
-
-
-@kernel
-def _check_frozen(core: Core, renewal: Renewal) -> None:
-    """Whether a frozen wait outlives a rate of 0 is decided by a few firings, at any scale."""
-    renewal.has_run |= core.x[renewal.zeros] == 0.0
-    if renewal.has_run and core.x[renewal.zeros] == 2.0:
+    rate = evaluate(core, renewal.rate) if renewal.rate.code else 1.0
+    if renewal.stopped_at >= core.time - core.x[START]:
+        renewal.stopped_at = math.inf if rate > 0.0 else core.time - core.x[START]
+        renewal.peak = max(renewal.peak, rate)
+    reviving = 1e-9 * renewal.peak if renewal.peak > 0.0 else math.inf
+    goes_on = renewal.stopped_at == math.inf
+    if not goes_on and rate > reviving:
         fail(core, Status.REVIVED, renewal.culprit, 0.0)
+    core.x[renewal.slot] = 1.0 / renewal.law.mean if goes_on else 0.0
+    core.x[renewal.slot + 1] = 0.0 if goes_on else reviving
 
 
 @kernel
@@ -152,9 +154,6 @@ def take_step(core: Core, flows: Flows, memory: Memory) -> None:
     now, wanted = core.time, stepping.prepare_step(core, flows)
     _catch_up(core, flows, memory)
     _check_progress(core, memory)
-    for renewal in memory.renewals:
-        if renewal.zeros:
-            _check_frozen(core, renewal)
     core.x[memory.since], brief, jump, span = now, stepping.shortest_step(now), math.inf, 0.0
     for group in memory.groups:
         left, takes = cohorts.time_to_jump(group.rows, group.hands)

@@ -31,8 +31,10 @@ class Survival(Struct):
     """If some waits tie, the share of all that one cohort releases at once; else 0."""
     is_wide: bool
     """Its waits spread too much to pass on a pulse."""
+    weight: float
     mean: float
     variance: float
+    """Of the wait whose hazard has this weight; that is 0 until they are measured."""
 
 
 @inline
@@ -104,21 +106,24 @@ def _width(law: Survival, start: float, tolerance: float) -> float:
 
 
 @kernel
-def measure(law: Survival) -> None:
+def measure(law: Survival, weight: float) -> None:
     """Its mean and variance. Beyond the last sample, survival is taken to follow a power."""
+    if weight == law.weight:
+        return
+    law.weight = weight
     u, width, left, first, second = 0.0, 1e-9, 1.0, 0.0, 0.0
     while left > 1e-14 and u < 1e12:
-        right = surviving(law, u + width)
+        right = math.exp(-weight * cumulative(law, u + width))
         if left - right > 2e-3 and width > 1e-12 * u + 1e-300:
             width *= 0.5
             continue
-        middle = surviving(law, u + 0.5 * width)
+        middle = math.exp(-weight * cumulative(law, u + 0.5 * width))
         first += width * (left + 4.0 * middle + right) / 6.0
         second += width * (left * u + 4.0 * middle * (u + 0.5 * width) + right * (u + width)) / 3.0
         u, left = u + width, right
         width = min(2.0 * width, 0.05 * u)
     if left > 0.0:
-        power = u * hazard(law.shape, u)
+        power = weight * u * hazard(law.shape, u)
         first += left * u / (power - 1.0) if power > 1.0 + 1e-6 else math.inf
         second += 2.0 * left * u * u / (power - 2.0) if power > 2.0 + 1e-6 else math.inf
     law.mean = 1.0 if abs(first - 1.0) < 1e-5 else first
@@ -154,7 +159,7 @@ def follow(
     make_table(law)
     if changed or tolerance != law.tolerance:
         set_options(core, law.shape, options, culprit)
-        law.options, law.tolerance, law.is_wide = checksum, tolerance, False
+        law.options, law.tolerance, law.is_wide, law.weight = checksum, tolerance, False, 0.0
         law.relative = law.fine = math.sqrt(24.0 * tolerance)
         if core.status:
             law.options = 0.0

@@ -10,7 +10,7 @@ import math
 from ...native import inline, kernel
 from ..clocks.carriers import FROZEN
 from ..core import Core, Status, evaluate, fail
-from . import chance, cohorts, survival
+from . import chance, cohorts, regrouping, survival
 from .ageing import pass_time, rise_of
 from .cohorts import CENTRE, MARKS, MASS
 from .course import read_hands, start_trial
@@ -53,11 +53,14 @@ def _ring(core: Core, herd: Herd, at: int, dt: float) -> float:
 
 @kernel
 def _give_back(core: Core, herd: Herd) -> None:
-    """Those who are still due; and take those who were removed meanwhile."""
+    """Those who are still due, unless they are late; and take those who were removed meanwhile."""
     rows, width, random = herd.group.rows, cohorts.width_of(herd.group.hands), core.random
     back, drawn, whole = due_of(herd), 0.0, cohorts.total(rows, width)
     for value in herd.drawn:
         drawn += value
+    for quota in herd.quotas:
+        quota.due = chance.among(random, quota.due, quota.late, quota.whole)
+    back -= due_of(herd)
     for n in range(len(rows) // width if back or herd.removed else 0):
         mass, own = rows[n * width + MASS], herd.drawn[n] if n < len(herd.drawn) else 0.0
         gone = chance.among(random, herd.removed, mass, whole) if herd.removed else 0.0
@@ -66,13 +69,11 @@ def _give_back(core: Core, herd: Herd) -> None:
         herd.removed, whole = herd.removed - gone, whole - mass
         back, drawn = back - returning, drawn - own
     herd.removed = 0.0
-    for quota in herd.quotas:
-        quota.due = 0.0
 
 
 @kernel
 def end_tick(core: Core, herd: Herd) -> None:
-    """Leaves all in cohorts. The newest have met no hazard yet."""
+    """Leaves all in cohorts who are not late. The newest have met no hazard yet."""
     rows, hands, dt = herd.group.rows, herd.group.hands, core.time - herd.start
     width, everyone = cohorts.width_of(hands), size_of(herd)
     _give_back(core, herd)
@@ -82,9 +83,7 @@ def end_tick(core: Core, herd: Herd) -> None:
     for at in range(0, len(rows), width):
         cutter, low, high = cohorts.first_to_end(rows, at, hands, dt)
         if cutter >= 0 and high > low:
-            a, b = cohorts.density(rows[at + CENTRE], low), cohorts.density(rows[at + CENTRE], high)
-            cohorts.trim(rows, at, width, low, high)
-            rows[at + CENTRE] = (a + 2.0 * b) / (3.0 * (a + b) + 1e-300)
+            cohorts.narrow(rows, at, width, low, high)
         cohorts.grow_older(rows, at, hands, dt)
     herd.drawn.truncate(0)
     if herd.fresh > 0.0 and len(hands):
@@ -95,15 +94,19 @@ def end_tick(core: Core, herd: Herd) -> None:
 
 
 @kernel
-def _length(herd: Herd) -> tuple[float, bool]:
+def _length(herd: Herd, tolerance: float) -> tuple[float, bool]:
     """Of a tick, and whether it is for many of one age to end a fixed wait."""
     rows, hands, dt = herd.group.rows, herd.group.hands, math.inf
     for n in range(len(hands)):
         hand, pace, width = hands[n], hands[n].first, hands[n].law.fine
         for at in range(0, len(rows) if hand.spec.kind == FROZEN else 0, cohorts.width_of(hands)):
             pace = max(pace, rows[at + MARKS + 2 * n])
-        while hand.weight * survival.cumulative(hand.law, width) > 0.06 and width > 1e-12:
-            width *= 0.5
+        # Who rings in the tick of its entry is about a tick late.
+        while (
+            -math.expm1(-hand.weight * survival.cumulative(hand.law, width)) * width
+            > 3.0 * tolerance
+        ):
+            width *= 0.7
         dt = min(dt, width / (pace * math.sqrt(max(hand.weight, 1.0)) + 1e-300))
     jump, span = cohorts.time_to_jump(rows, hands)
     return (span, True) if jump <= 0.2 * span else (min(dt, jump), False)
@@ -192,10 +195,10 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
     if newcomers > 0.0 and len(hands):
         at = len(rows) - width
         cohorts.grow_older(rows, at, hands, -elapsed)
-        late = _ring(core, herd, at, elapsed)
+        _ring(core, herd, at, elapsed)
         cohorts.grow_older(rows, at, hands, elapsed)
-    else:
-        late = 0.0
+    for quota in herd.quotas:
+        quota.late = quota.due
     foreseen = _follow_rates(core, herd, tolerance, elapsed)
     for hand in hands:
         changed = survival.follow(core, hand.law, hand.spec.options, hand.spec.culprit, tolerance)
@@ -204,8 +207,9 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
     read_hands(core, group)
     if core.status:
         return
-    cohorts.merge(rows, hands, tolerance, True)
-    dt, is_jump = _length(herd)
+    regrouping.merge(rows, hands, tolerance, True)
+    regrouping.split(core, rows, hands, True)
+    dt, is_jump = _length(herd, tolerance)
     foreseen = max(foreseen, dt * max(0.02, 300.0 / (herd.settled + 1.0)))  # rates may be noisy
     foreseen = min(foreseen, 2.5 * math.sqrt(tolerance) / (herd.thinning + 1e-300))
     group.jumped_at = core.time if is_jump else group.jumped_at
@@ -221,11 +225,8 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
         herd.quotas[n].slope = (hands[n].last - hands[n].first) / dt
     for at in range(0, len(rows), width):
         herd.drawn.append(_ring(core, herd, at, dt))
-    if late > 0.0 and len(rows) == 0:
-        cohorts.append(rows, hands, 0.0, 0.0, 0.0)
-        herd.drawn.append(0.0)
-    if late > 0.0:
-        herd.drawn[len(herd.drawn) - 1] += late
+    for quota in herd.quotas:
+        quota.whole = quota.due
     herd.settled -= due_of(herd)
     core.pause_at -= len(herd.drawn)
 

@@ -348,3 +348,62 @@ def test_newcomers_that_two_ways_out_compete_for():
     assert_close(solved(model(text, J="wait gamma(shape=3)"), [4], "B"), [5])
     with pytest.raises(sr.SimulationError, match="'J' has run out"):
         solved(model(f"{text}; K: A => ; 3", J="wait gamma(shape=3)"), [4], "B")
+
+
+@pytest.mark.parametrize(
+    ("said", "mean"),
+    [
+        ("normal(cv=1, clock=progress)", 1.2876),
+        ("weibull(shape=2, clock=progress); weight 0.5", 2**0.5),
+    ],
+)
+def test_a_species_that_has_run_out_passes_on_only_so_many(said, mean):
+    m = model("=> A; 1; J: A => B; 1.1; A = 0; B = 0", J=f"wait {said}")
+    some = model("=> A; 1; J: A => B; 1.1; A = 1e-4; B = 0", 1e4, J=f"wait {said}")
+    assert solved(m, [100], "A") > 100 * (1 - 1.1 / mean)
+    assert_close(solved(m, [100], "A"), solved(some, [100], "A"))
+
+
+def test_an_inflow_beyond_all_ways_out_that_starts_late():
+    text = "=> A; piecewise(10, time > {}, 0); J: A => B; 2; K: A => ; 3; A = 0; B = 0"
+    early, late = (model(text.format(t), J="wait gamma(shape=3, clock=progress)") for t in (0, 5))
+    assert_close(solved(late, [10], "B"), solved(early, [5], "B"))
+
+
+def test_a_pulse_that_only_restarts_clocks():
+    pulse = "15*exp(-((time - 200)/0.2)^2)"
+    text = f"=> A; 1; J: A => B; A/20; R: A => A; {pulse}*A; B => ; B; A = 0; B = 0"
+    m = model(text, J="wait gamma(shape=2)", R="renew A")
+    stages = model(f"=> X; 1; X => Y; X/10; Y => B; Y/10; Y => X; {pulse}*Y; B => ; B")
+    assert_close(solved(m, [190, 205], "B"), solved(stages, [190, 205], "B"))
+
+
+@pytest.mark.parametrize("speed", [1, 1e4])
+@pytest.mark.parametrize(("shape", "loss"), [(10, 15), (10, 20), (25, 8)])
+def test_a_wait_that_few_live_to_end(shape, loss, speed):
+    text = f"=> A; 1; J: A => B; {speed}*A; A => ; {loss * speed}*A; B => ; B"
+    m = model(text, J=f"wait gamma(shape={shape})")
+    assert_close(solved(m, [100], "B"), [(1 + loss / shape) ** -shape])
+
+
+def test_a_frozen_wait_of_a_reaction_outlives_what_is_no_zero():
+    said = {"J": "wait gamma(shape=3, clock=frozen)"}
+    m = model("J: => P; k; k = 0; at time >= 0, t0 = false: k = 1", **said)
+    assert_close(solved(m, [10], "P"), [10])
+    assert_close(solved(model("J: => P; M; M => ; M; M = 1", **said), [100], "P"), [1])
+    m = model("J: => P; k; k = 1", **said)
+    m.integrator = "deterministic"
+    m.simulate(0, 1, 2)
+    m.k = 0
+    m.k = 2
+    assert m.simulate(1, 2, 2, ["P"])[-1, 0] == pytest.approx(3)
+
+
+def test_an_after_does_not_make_up_for_an_overdraft():
+    m = model("A => ; 1; J: => C; 1; A = 1; C = 0", J="delay fixed(mean=0.5); after A => C")
+    assert_close(solved(m, [2], "A"), [-1.25])
+
+
+def test_a_catalyst_that_is_renewed_may_lack():
+    m = model("K: C => 2 C; 1; J: C => ; C/100; C = 0", K="renew C", J="wait fixed")
+    assert_close(solved(m, [2], "C"), [2])

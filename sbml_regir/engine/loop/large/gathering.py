@@ -28,7 +28,7 @@ def open_herd(s: State, herd: Herd) -> None:
     herd.settled = herd.removed = herd.fresh = herd.loss = herd.thinning = herd.doomed = 0.0
     herd.start, herd.end, herd.span = s.core.time, s.core.time, 1e300
     for quota in herd.quotas:
-        quota.due = quota.slope = quota.gain = 0.0
+        quota.due = quota.late = quota.whole = quota.slope = quota.gain = 0.0
     if herd.spec.pool >= 0:
         s.individuals.pools[herd.spec.pool].is_in_cohorts = True
 
@@ -62,6 +62,8 @@ def scatter(s: State, herd: Herd) -> None:
     core, index, rows, hands = s.core, herd.spec.pool, herd.group.rows, herd.group.hands
     pool = s.individuals.pools[index]
     ticks.end_tick(core, herd)
+    for quota in herd.quotas:  # the late
+        cohorts.append(rows, hands, quota.due, 0.0, 0.0)
     herd.is_formed = pool.is_in_cohorts = False
     for at in range(0, len(rows), cohorts.width_of(hands)):
         centre = rows[at + CENTRE]

@@ -35,8 +35,8 @@ def _is_a_blur(s: State, k: int, line: float) -> bool:
     core, leaps, grid = s.core, s.leaps, s.output.grid
     stream, term = leaps.spec.streams[k], leaps.spec.equations.terms[k]
     wait, row = leaps.waits[stream.renewal], min(max(s.output.next_row, 1), len(grid) - 1)
-    if survival.follow(core, wait.law, wait.options, stream.culprit, 1e-3):
-        survival.measure(wait.law)
+    survival.follow(core, wait.law, wait.options, stream.culprit, 1e-3)
+    survival.measure(wait.law, 1.0)
     rings = abs(evaluate(core, term.value)) * (grid[row] - grid[max(row - 1, 0)]) / wait.law.mean
     found = rings > line * max(wait.law.variance / wait.law.mean**2, 1.0) ** 2
     for share in term.shares:
