@@ -250,6 +250,10 @@ def as_it_is(model: Model, dice: Dice) -> Experiment:
     return Experiment()
 
 
+def _a_constant(model: Model, dice: Dice) -> str:
+    return dice.choice([name for name in model.parameters if name[0] == "k"])
+
+
 def with_threshold(model: Model, dice: Dice) -> Experiment:
     """A count crosses a level, which stops the run, fires an event or changes a law."""
     name, other = dice.choice(model.counted), dice.choice(model.counted)
@@ -260,16 +264,16 @@ def with_threshold(model: Model, dice: Dice) -> Experiment:
     if abs(far - path[0]) < 0.3:
         raise Unspecified("the count hardly moves")
     level = path[0] + float(dice.number(0.2, 0.7)) * (far - path[0])
-    condition, k = f"{name} {'<>'[int(far > path[0])]} {level:.4f}", dice.randrange(99)
-    k %= len(model.reactions)
-    assignment = dice.pick({f"k{k}": f"0.3*k{k}"}, {other: "0"}, {other: f"2*{other}"})
+    condition, k = f"{name} {'<>'[int(far > path[0])]} {level:.4f}", _a_constant(model, dice)
+    assignment = dice.pick({k: f"0.3*{k}"}, {other: "0"}, {other: f"2*{other}"})
+    stepped = dice.randrange(len(model.reactions))
 
     def add_event(variant: Model) -> None:
         variant.parameters["armed"] = "1"
         variant.events.append(Event(f"{condition} && armed > 0", assignment | {"armed": "0"}))
 
     def add_step(variant: Model) -> None:
-        variant.reactions[k].law += f" * piecewise(0.3, {condition}, 1)"
+        variant.reactions[stepped].law += f" * piecewise(0.3, {condition}, 1)"
 
     return dice.pick(Experiment(until=condition), Experiment(add_event), Experiment(add_step))
 
@@ -277,5 +281,5 @@ def with_threshold(model: Model, dice: Dice) -> Experiment:
 def with_setting(model: Model, dice: Dice) -> Experiment:
     if "die" in model.fates:
         raise Unspecified("a path that dies cannot go on")
-    name = dice.choice([*model.counted, f"k{dice.randrange(len(model.reactions))}"])
+    name = dice.choice([*model.counted, _a_constant(model, dice)])
     return Experiment(setting=(name, dice.pick(0, 0.4, 2)))
