@@ -155,6 +155,7 @@ def take_step(core: Core, flows: Flows, memory: Memory) -> None:
     _catch_up(core, flows, memory)
     _check_progress(core, memory)
     core.x[memory.since], brief, jump, span = now, stepping.shortest_step(now), math.inf, 0.0
+    brief = max(brief, 1e-100)  # its square must not vanish
     for group in memory.groups:
         left, takes = cohorts.time_to_jump(group.rows, group.hands)
         if left <= max(0.2 * takes, stepping.shortest_step(now)):

@@ -35,11 +35,12 @@ def test_a_progress_clock_that_starts_after_a_rest(wait, ended, integrator):
     assert_near(found, 1e5 * ended(1.002) + 1e3 * integrate.quad(ended, 0, 1.002, points=[1])[0])
 
 
-def test_a_hazard_that_is_very_steep_at_age_0(integrator):
-    alive = stats.gamma(1 / 9, scale=9).sf
-    m = model("=> A; 5000; J: A => ; A; A = 5000", J="wait gamma(cv=3)")
+@pytest.mark.parametrize("cv", [3, 10])
+def test_a_hazard_that_is_very_steep_at_age_0(cv, integrator):
+    alive = stats.gamma(1 / cv**2, scale=cv**2).sf
+    m = model("=> A; 5e4; J: A => ; A; A = 5e4", J=f"wait gamma(cv={cv})")
     found = final(m, 2, "A", 20, integrator=integrator)
-    assert_near(found, 5000 * (alive(2) + integrate.quad(alive, 0, 2)[0]))
+    assert_near(found, 5e4 * (alive(2) + integrate.quad(alive, 0, 2)[0]))
 
 
 def test_growth_by_a_wait_that_may_end_at_once(integrator):
