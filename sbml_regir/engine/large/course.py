@@ -4,7 +4,7 @@ import math
 
 from ...native import inline, kernel
 from ..continuous.polynomials import polynomial
-from ..core import Core, Status, copy, evaluate, fail, is_rate
+from ..core import START, Core, Status, copy, evaluate, fail, is_rate
 from . import cohorts, regrouping, survival
 from .ageing import pass_time
 from .cohorts import Hand
@@ -88,7 +88,7 @@ def _stretch(group: Group, h: float, a: float, b: float) -> float:
 
 @inline
 def finest(hand: Hand, pace: float, weight: float) -> float:
-    return hand.law.fine / (pace * math.sqrt(max(weight, 1.0)) + 1e-300)
+    return survival.finest(hand.law, weight) / (pace + 1e-300)
 
 
 @inline
@@ -200,6 +200,7 @@ def follow_course(core: Core, group: Group, tolerance: float, h: float, end: flo
     is_empty = mass == 0.0 and input_over(group, INFLOW, 0.0, 1.0) == 0.0
     if h > 2.0 * _MOST_STRETCHES * dt and end == 1.0 and not is_empty:
         return math.nan
+    dt = min(dt, 0.4 * math.sqrt(24.0 * tolerance) * (core.time + h - core.x[START]))  # short runs
     each = 1 if is_empty else int(min(h * end / (3.0 * dt), _MOST_STRETCHES)) + 1
     for n in range(3 * each):
         a, b = end * n / (3 * each), end * (n + 1) / (3 * each)

@@ -61,8 +61,8 @@ class Herd(Struct):
     removed: float
     loss: float
     """The rate at which reactions in bulk take any one of them, whatever its age."""
-    thinning: float
-    """The same for all reactions, as of the last tick."""
+    turnover: float
+    """The rate at which it changes otherwise than by ringing, as of the last tick."""
     taken: float
     doomed: float
     """How many they take in this leap, and how many of those were due to ring in it."""

@@ -20,7 +20,7 @@ from .cohorts import (
     total,
     width_of,
 )
-from .survival import cumulative
+from .survival import cumulative, finest
 
 
 @kernel
@@ -118,7 +118,7 @@ def _excess(rows: Vector[float], at: int, hands: Vector[Hand]) -> float:
     worst = 0.0
     for hand in hands:
         if hand.spec.kind == AGE and not hand.law.is_fixed:
-            least = hand.law.fine / (hand.last * math.sqrt(max(hand.weight, 1.0)) + 1e-300)
+            least = finest(hand.law, hand.weight) / (hand.last + 1e-300)
             allowed = max(least, hand.law.relative * rows[at + YOUNG])
             worst = max(worst, (rows[at + OLD] - rows[at + YOUNG]) / allowed)
     return worst

@@ -83,6 +83,15 @@ def surviving(law: Survival, u: float) -> float:
     return math.exp(-cumulative(law, u))
 
 
+@inline
+def finest(law: Survival, weight: float) -> float:
+    """`fine` under a weight. A hazard that starts flat needs all of it, a rising one its root."""
+    if weight <= 1.0 or law.is_fixed:
+        return law.fine / math.sqrt(max(weight, 1.0))
+    start = weight * cumulative(law, law.fine / weight) / law.fine
+    return law.fine / max(math.sqrt(weight), weight * min(start, 1.0))
+
+
 @kernel
 def _width(law: Survival, start: float, tolerance: float) -> float:
     """At which the midpoint rule has the integral of survival, from `start` to anywhere."""

@@ -98,16 +98,13 @@ def _length(herd: Herd, tolerance: float) -> tuple[float, bool]:
     """Of a tick, and whether it is for many of one age to end a fixed wait."""
     rows, hands, dt = herd.group.rows, herd.group.hands, math.inf
     for n in range(len(hands)):
-        hand, pace, width = hands[n], hands[n].first, hands[n].law.fine
+        hand, pace, width = hands[n], hands[n].first, survival.finest(hands[n].law, hands[n].weight)
         for at in range(0, len(rows) if hand.spec.kind == FROZEN else 0, cohorts.width_of(hands)):
             pace = max(pace, rows[at + MARKS + 2 * n])
-        # Who rings in the tick of its entry is about a tick late.
-        while (
-            -math.expm1(-hand.weight * survival.cumulative(hand.law, width)) * width
-            > 3.0 * tolerance
-        ):
+        most = 3.0 * tolerance * width / hand.law.fine  # who rings in its first tick is a tick late
+        while -math.expm1(-hand.weight * survival.cumulative(hand.law, width)) * width > most:
             width *= 0.7
-        dt = min(dt, width / (pace * math.sqrt(max(hand.weight, 1.0)) + 1e-300))
+        dt = min(dt, width / (pace + 1e-300))
     jump, span = cohorts.time_to_jump(rows, hands)
     return (span, True) if jump <= 0.2 * span else (min(dt, jump), False)
 
@@ -211,7 +208,7 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
     regrouping.split(core, rows, hands, True)
     dt, is_jump = _length(herd, tolerance)
     foreseen = max(foreseen, dt * max(0.02, 300.0 / (herd.settled + 1.0)))  # rates may be noisy
-    foreseen = min(foreseen, 2.5 * math.sqrt(tolerance) / (herd.thinning + 1e-300))
+    foreseen = min(foreseen, 2.5 * math.sqrt(tolerance) / (herd.turnover + 1e-300))
     group.jumped_at = core.time if is_jump else group.jumped_at
     is_cut = foreseen < dt and not is_jump
     dt = min(foreseen if is_cut else dt, herd.span)
@@ -232,11 +229,21 @@ def begin_tick(core: Core, herd: Herd, tolerance: float, newcomers: float, elaps
 
 
 @kernel
+def _turnover(herd: Herd, elapsed: float) -> float:
+    """From the tick that ends. The next must not be cut short, or its fluxes would be skewed."""
+    size, growth = size_of(herd) + herd.removed, herd.fresh - herd.removed
+    for quota in herd.quotas:
+        growth -= quota.whole - quota.due
+    found = herd.removed if herd.removed > 10.0 else 0.0
+    found = max(found, max(growth, 0.4 * herd.fresh) if herd.fresh > 100.0 else 0.0)
+    share = min(found / (size + 1e-300), 0.2)  # more was an event's doing
+    return max(herd.loss, share / elapsed if elapsed > 0.0 else 0.0)
+
+
+@kernel
 def tick(core: Core, herd: Herd, tolerance: float) -> None:
     newcomers, elapsed = herd.fresh, core.time - herd.start
-    share = min(herd.removed / (herd.settled + herd.removed), 0.1)  # more was an event's doing
-    is_measured = herd.removed > 10.0 and elapsed > 0.0
-    herd.thinning = max(herd.loss, share / elapsed if is_measured else 0.0)
+    herd.turnover = _turnover(herd, elapsed)
     end_tick(core, herd)
     begin_tick(core, herd, tolerance, newcomers, elapsed)
 

@@ -51,3 +51,17 @@ def test_growth_by_a_wait_that_may_end_at_once(integrator):
 def test_a_weight_that_vanishes_at_a_capacity(integrator):
     m = model("J: C => 2 C; C; C = 2000", J="wait gamma(shape=4); weight 1 - C/2e4")
     assert_near(final(m, 30, "C", 20, integrator=integrator), 2e4)
+
+
+@pytest.mark.parametrize("shape", [0.5, 1, 1.2])
+def test_a_count_that_grows_fast_beside_its_delay(shape, integrator):
+    m = model("J: => B; 1e8", J=f"delay gamma(mean=100, shape={shape})")
+    mean = 1e8 * integrate.quad(stats.gamma(shape, scale=100 / shape).cdf, 0, 8)[0]
+    assert_near(
+        final(m, 8, "B", 5, integrator=integrator), mean, 1e-2 if integrator == "hybrid" else 1e-3
+    )
+
+
+def test_a_large_weight_on_a_flat_hazard(integrator):
+    m = model("=> A; 3e8; J: A => ; A; A = 0", J="wait weibull(shape=1); weight 300")
+    assert_near(final(m, 0.2, "A", 10, integrator=integrator), 1e6)

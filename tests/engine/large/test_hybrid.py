@@ -265,3 +265,10 @@ def test_carriers_that_are_all_taken_away(clock):
     text = "J: C => B; 7000 + C; C = 3e4; B = 0; at time > 0.3: C = 0"
     m = model(text, J=f"wait gamma(shape=3, clock={clock})")
     assert_like(final(m, 1, "B", 200), final(m, 1, "B", 200, integrator="exact"))
+
+
+def test_a_timed_event_while_nothing_leaps_and_a_delay_is_empty():
+    text = "J: B => A; k*B; B = 2000; A = 0; k = 0; at sin(4*time) > 0.4: k = 0.1"
+    m = model(text, J="wait gamma(shape=2); delay fixed(mean=5)")
+    left = stats.gamma(2, scale=5).sf
+    assert_mean(final(m, 1, "B", 100), 2000 * left(1) / left(np.arcsin(0.4) / 4))

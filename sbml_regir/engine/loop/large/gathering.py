@@ -25,7 +25,7 @@ def open_herd(s: State, herd: Herd) -> None:
     herd.is_formed = herd.was_formed = True
     herd.group.rows.truncate(0)
     herd.drawn.truncate(0)
-    herd.settled = herd.removed = herd.fresh = herd.loss = herd.thinning = herd.doomed = 0.0
+    herd.settled = herd.removed = herd.fresh = herd.loss = herd.turnover = herd.doomed = 0.0
     herd.start, herd.end, herd.span = s.core.time, s.core.time, 1e300
     for quota in herd.quotas:
         quota.due = quota.late = quota.whole = quota.slope = quota.gain = 0.0

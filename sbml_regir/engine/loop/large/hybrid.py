@@ -7,19 +7,17 @@ bulk are summed over whatever it does to the rare ones. A leap comes before each
 import math
 
 from ....native import kernel
-from ....native.random import below, exponential
-from ...continuous.equations import move_to
-from ...continuous.windows import show_interval
-from ...core import Status, enclose, evaluate, fail, just_after
+from ...core import just_after
 from ...large import herds, jacobian, leaping, lengths, survival, swings, thresholds, ticks
-from ...large.streams import EXACT, draw_yield, mean_of
-from .. import membership, updates
+from ...large.streams import EXACT
+from .. import updates
 from ..state import State
 from . import sides
 from .gathering import empty_pool, open_herd
+from .rates import follow_rate, follow_time, read_rate
 from .sides import OF_COHORTS
+from .singles import draw_single, fire_single
 
-_GAUSS = 0.2886751346
 _IDLE = 2048
 """The exact steps between two looks at the counts, while nothing goes in bulk."""
 
@@ -74,98 +72,6 @@ def catch_up(s: State) -> None:
 
 
 @kernel
-def _read_rate(s: State, k: int) -> None:
-    """One that moves with time becomes a line over what is left of the leap."""
-    core, flow, value = s.core, s.leaps.flows[k], s.leaps.spec.equations.terms[k].value
-    flow.slope, flow.since, left = 0.0, core.time, s.leaps.end - core.time
-    if s.leaps.spec.streams[k].range.range.code and left > 0.0:
-        move_to(core, s.flows, core.time + (0.5 - _GAUSS) * left)
-        early = evaluate(core, value)
-        move_to(core, s.flows, core.time + (0.5 + _GAUSS) * left)
-        flow.slope = (evaluate(core, value) - early) / (2.0 * _GAUSS * left)
-        flow.rate = early - flow.slope * (0.5 - _GAUSS) * left
-        move_to(core, s.flows, core.time)
-    else:
-        flow.rate = evaluate(core, value)
-    if not abs(flow.rate) < math.inf:
-        fail(core, Status.BAD_RATE, s.leaps.spec.streams[k].culprit, flow.rate)
-        flow.rate = flow.slope = 0.0
-
-
-@kernel
-def _follow_rate(s: State, k: int) -> None:
-    """After a single firing. The leap must end before the change tells too much."""
-    flow = s.leaps.flows[k]
-    leaping.expose(s.core, flow)
-    flow.strayed -= flow.rate
-    _read_rate(s, k)
-    flow.strayed += flow.rate
-    if flow.strayed != 0.0:
-        s.leaps.end = min(s.leaps.end, s.core.time + flow.room / abs(flow.strayed))
-
-
-@kernel
-def _draw_single(s: State) -> None:
-    """And so find when the next step is due."""
-    core, leaps = s.core, s.leaps
-    s.aid.due, leaps.next_single = leaps.end, -1
-    for k in leaps.singles:
-        stream = leaps.spec.streams[k]
-        if stream.herd >= 0:
-            time = herds.next_time(core, leaps.herds[stream.herd], stream.hand)
-        else:
-            _read_rate(s, k)
-            rate = leaping.rate_at(leaps.flows[k], 0.5 * (core.time + leaps.end))
-            time = core.time + exponential(core.random) / max(rate, 0.0)
-        if time <= s.aid.due and time < math.inf:
-            s.aid.due, leaps.next_single = time, k
-
-
-@kernel
-def _fire_single(s: State, k: int) -> None:
-    """Individuals that are to be added follow from the counts."""
-    core, leaps, x = s.core, s.leaps, s.core.x
-    stream, term, slots = (
-        leaps.spec.streams[k],
-        leaps.spec.equations.terms[k],
-        leaps.spec.equations.slots,
-    )
-    lacks = False
-    for share in term.shares:
-        lacks |= x[slots[share.variable]] + share.amount < 0.0
-    for each in stream.yields:
-        lacks |= x[slots[each.variable]] + mean_of(core, each) < 0.0
-    for need in stream.wants:
-        lacks |= x[need.slot] < need.amount
-    if stream.herd >= 0:
-        if herds.doom(core, leaps.herds[stream.herd], stream.hand, 1.0, core.time - leaps.start):
-            return
-        leaps.herds[stream.herd].quotas[stream.hand].due -= 1.0
-    if lacks and not stream.ends_delay:
-        leaps.end = core.time if stream.herd >= 0 else leaps.end
-        return
-    for loss in stream.losses:
-        pool = leaps.herds[loss.herd].spec.pool
-        for _ in range(0 if lacks or leaps.herds[loss.herd].is_formed else int(loss.count)):
-            if s.individuals.pools[pool].size:
-                membership.remove(s, pool, below(core.random, s.individuals.pools[pool].size))
-    if lacks:  # an `after` is skipped
-        x[leaps.herds[stream.herd].group.spec.count] -= 1.0
-        return
-    for loss in stream.losses:
-        if leaps.herds[loss.herd].is_formed:
-            herds.remove(core, leaps.herds[loss.herd], loss.count)
-    for share in term.shares:
-        x[slots[share.variable]] += share.amount
-    for each in stream.yields:
-        x[slots[each.variable]] += draw_yield(core, each, 1.0, stream.culprit)
-    leaps.flows[k].singly += 1.0
-    for herd in leaps.herds:
-        if herd.is_formed:
-            herds.follow_count(core, herd, core.time)
-
-
-@kernel
 def after_step(s: State) -> None:
     """Of the exact engine, or a single firing."""
     core, leaps = s.core, s.leaps
@@ -174,7 +80,7 @@ def after_step(s: State) -> None:
         return
     for k in leaps.bulk if lengths.follow_counts(core, leaps) else leaps.sensitive:
         if leaps.spec.streams[k].herd < 0:
-            _follow_rate(s, k)
+            follow_rate(s, k)
     for herd in leaps.herds:
         if herd.is_formed:
             if herd.spec.pool >= 0:
@@ -182,27 +88,7 @@ def after_step(s: State) -> None:
             herds.follow_count(core, herd, core.time)
             if ticks.is_outdated(core, herd, OF_COHORTS * s.leaps.tolerance):
                 leaps.end = core.time
-    _draw_single(s)
-
-
-@kernel
-def _follow_time(s: State, h: float) -> float:
-    """A length over which no rate changes much with time."""
-    core, leaps, now = s.core, s.leaps, s.core.time
-    h = min(h, core.horizon - now)
-    for k in range(len(leaps.flows)):
-        bounded = leaps.spec.streams[k].range
-        while leaps.flows[k].mode != EXACT and bounded.range.code and now + 0.25 * h > now:
-            show_interval(core, s.flows, now, now + h)
-            low, high = enclose(core, bounded)
-            if (
-                high - low <= math.sqrt(leaps.tolerance) * max(high, -low)
-                or (high - low) * h < 0.01
-            ):
-                break
-            h *= 0.5
-    show_interval(core, s.flows, s.window.start, core.horizon)
-    return h
+    draw_single(s)
 
 
 @kernel
@@ -221,7 +107,7 @@ def _plan(s: State) -> None:
     if s.window.outdated:
         updates.open_window(s)
     for k in leaps.bulk:
-        _read_rate(s, k)
+        read_rate(s, k)
     jacobian.linearise(core, leaps)
     thresholds.measure(core, leaps)
     brief, end, least = 0.7 / (jacobian.fastest(leaps) + 1e-300), row, math.inf
@@ -231,7 +117,7 @@ def _plan(s: State) -> None:
     stop = min(min(row, s.events.due), core.horizon if len(s.window.spec.switches) else row)
     h = min(wanted, end - now, max(0.5 * (stop - now), brief))
     h = swings.longest(core, leaps, h)
-    h = _follow_time(s, h) if s.window.spec.needed else h
+    h = follow_time(s, h) if s.window.spec.needed else h
     excess = lengths.excess(core, leaps, h)
     leaps.span = max(h * min(2.0, 0.9 / (excess + 1e-9)), wanted if excess < 0.5 else 0.0)
     while excess > 1.0 and now + 0.1 * h > now:
@@ -241,13 +127,13 @@ def _plan(s: State) -> None:
     for k in leaps.bulk:
         flow, stream = leaps.flows[k], leaps.spec.streams[k]
         if stream.range.range.code:
-            _read_rate(s, k)
+            read_rate(s, k)
             leaps.reads_time = True
         flow.room, flow.strayed = lengths.room_of(core, leaps, k), 0.0
         least = min(least, flow.room)
     lengths.note_counts(core, leaps)
     s.aid.review_at = core.steps + int(min(max(4.0 * least, 32.0), _IDLE))
-    _draw_single(s)
+    draw_single(s)
 
 
 @kernel
@@ -285,7 +171,7 @@ def review(s: State) -> None:
     s.aid.review_at = core.steps + _IDLE
     if s.aid.active:
         catch_up(s)
-        if leaps.has_leapt:
+        if leaps.has_leapt or core.time >= core.horizon:  # a new window would pass over a switch
             leaps.has_leapt = False
             updates.follow_change(s)
     if s.cell.fate or core.status:
@@ -315,7 +201,7 @@ def take_step(s: State) -> None:
     if k < 0 or s.core.time == s.leaps.start == s.leaps.end:
         review(s)
         return
-    _fire_single(s, k)
+    fire_single(s, k)
     updates.absorb(s)
     updates.follow_triggers(s)
     if s.core.status == 0:
