@@ -12,7 +12,7 @@ import sbml_regir as sr
 from sbml_regir.compiler import bands
 from sbml_regir.running import simulator
 
-from . import large, text, variants
+from . import experiments, large, text, variants
 from .generator import is_small
 from .generator.dice import Dice
 from .model import TIMES, Event, Model
@@ -232,7 +232,7 @@ def markovian(s: Subject, dice: Dice) -> Difference | None:
     return differ(ours, reference(variant, counts, s.label), counts, reference_slack(variant))
 
 
-def at_large(compare: Callable, plan: Callable[[Model, Dice], large.Experiment]) -> Law:
+def at_large(compare: Callable, plan: Callable[[Model, Dice], experiments.Experiment]) -> Law:
     return lambda s, dice: compare(s.model, s.label, dice, plan(s.model, dice))
 
 
@@ -259,12 +259,12 @@ LAWS: dict[str, tuple[Law, float]] = {
     "until": (until, 0.25),
     "stages": (stages, 0.7),
     "markovian": (markovian, 0.15),
-    "limit": (at_large(large.limit, large.as_it_is), 0.3),
-    "limit-threshold": (at_large(large.limit, large.with_threshold), 0.1),
-    "limit-setting": (at_large(large.limit, large.with_setting), 0.1),
-    "hybrid": (at_large(large.hybrid, large.as_it_is), 0.3),
-    "hybrid-threshold": (at_large(large.hybrid, large.with_threshold), 0.1),
-    "hybrid-setting": (at_large(large.hybrid, large.with_setting), 0.1),
-    "hybrid-fast": (at_large(large.hybrid, large.with_fast_reactions), 0.1),
-    "huge": (at_large(large.huge, large.with_fast_reactions), 0.1),
+    "limit": (at_large(large.limit, experiments.as_it_is), 0.3),
+    "limit-threshold": (at_large(large.limit, experiments.with_threshold), 0.1),
+    "limit-setting": (at_large(large.limit, experiments.with_setting), 0.1),
+    "hybrid": (at_large(large.hybrid, experiments.as_it_is), 0.3),
+    "hybrid-threshold": (at_large(large.hybrid, experiments.with_threshold), 0.1),
+    "hybrid-setting": (at_large(large.hybrid, experiments.with_setting), 0.1),
+    "hybrid-fast": (at_large(large.hybrid, experiments.with_fast_reactions), 0.1),
+    "huge": (at_large(large.huge, experiments.with_fast_reactions), 0.1),
 }
