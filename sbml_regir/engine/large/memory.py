@@ -62,6 +62,8 @@ class Group(Struct):
     is_fast: bool
     is_starved: bool
     """A law that does not vanish with the count has used it up. Ages then play no part."""
+    flips: int
+    """How often that has changed of late. A heavy tail can keep it at the brink."""
     residual: float
     relaxation: float
     """Of the last repetition of a step: how far it was off, and the share of that corrected."""

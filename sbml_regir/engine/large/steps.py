@@ -24,7 +24,7 @@ def begin(core: Core, memory: Memory) -> None:
         renewal.peak, renewal.stopped_at = 0.0, math.inf
     for group in memory.groups:
         group.founders = max(core.x[group.spec.count], 0.0)
-        group.jumped_at = -math.inf
+        group.jumped_at, group.flips = -math.inf, 0
         group.rows.truncate(0)
         group.inputs.truncate(0)
         group.trends.resize(len(group.hands))
@@ -86,7 +86,8 @@ def _catch_up(core: Core, flows: Flows, memory: Memory) -> None:
         if core.status == 0:
             founders.match_count(core, group, expected, tolerance)
         group.matched = core.x[group.spec.count]
-        group.is_starved = is_starved(core, group)
+        was_starved, group.is_starved = group.is_starved, is_starved(core, group)
+        group.flips += group.is_starved != was_starved
         if group.is_starved:
             group.rows.truncate(0)
             check_starved(core, group)
@@ -145,8 +146,9 @@ def _check_progress(core: Core, memory: Memory) -> None:
     is_stalled = abs(core.time - memory.checked_at) < 1e-7 * (core.time - core.x[START])
     memory.checked_at = core.time
     for group in memory.groups:
-        if is_stalled and group.spec.floor:
+        if (is_stalled and group.spec.floor) or 10 * group.flips > _PATIENCE:
             fail(core, Status.STALLED, group.hands[0].spec.culprit, 0.0)
+        group.flips = 0
 
 
 @kernel

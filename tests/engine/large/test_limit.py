@@ -407,3 +407,9 @@ def test_an_after_does_not_make_up_for_an_overdraft():
 def test_a_catalyst_that_is_renewed_may_lack():
     m = model("K: C => 2 C; 1; J: C => ; C/100; C = 0", K="renew C", J="wait fixed")
     assert_close(solved(m, [2], "C"), [2])
+
+
+def test_a_heavy_tail_that_keeps_its_species_at_the_brink_is_named():
+    m = model("=> A; time; J: A => B; 1; A = 0", J="wait lomax(shape=1.2, clock=progress)")
+    with pytest.raises(sr.SimulationError, match=r"stalled.*'J'"):
+        solved(m, [2], "A")
