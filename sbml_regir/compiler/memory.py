@@ -59,6 +59,7 @@ class MemoryPlanner:
                 spec["floor"] = slots.of(floor_of(group.count))
             spec["outlets"] = [
                 {"slot": slots.of(h.unknowns[0]), "term": first_term + h.term, "leaves": h.leaves}
+                | {"feeds": h.feeds}
                 for h in group.hands
             ]
         return {"spec": spec, "hands": [*map(self._hand, group.hands)]}

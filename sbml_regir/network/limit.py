@@ -198,6 +198,7 @@ class _Limit:
             hand = Hand(
                 reaction.id, wait.waiting, wait.clock, pace, weight_of(reaction), label, leaves
             )
+            hand.feeds = bool(reaction.delay) or {*reaction.species()} != {own.count} or not leaves
             rate = self._timed(own, hand)
             restarted = [who for who in direction.stays if who and who[0] == own.count]
             own.inflow.append(number(len(restarted)) * rate)

@@ -46,6 +46,8 @@ class Hand:
     weight: Expr
     label: str
     leaves: bool = False
+    feeds: bool = True
+    """Its flux changes more than this count, and so matters however small it is."""
     term: int = -1
     """The flux by which errors in its own are judged."""
 

@@ -126,7 +126,8 @@ def _decline(group: Group, end: float, age: float, width: float) -> tuple[float,
         hand, weight = group.hands[n], input_at(group, PACES + 2 * n + 1, end)
         u = 0.9 * input_at(group, PACES + 2 * n, end) * age
         reached = min(weight * survival.cumulative(hand.law, u), 1e3) if weight > 0.0 else 0.0
-        hand.rise = (reached - hand.reached) / width if u * weight > 0.0 else math.nan
+        matters = u * weight > 0.0 and group.spec.outlets[n].feeds
+        hand.rise = (reached - hand.reached) / width if matters else math.nan
         hand.reached, risk = reached, risk + reached
     least = risk
     for hand in group.hands:
@@ -151,7 +152,7 @@ def _graded_mesh(group: Group, tolerance: float, h: float, end: float) -> None:
     while age < h * end:
         risk, decline = _decline(group, end, age, width)
         coarse = dt * math.exp(0.5 * min(decline - 2.5, 600.0))
-        is_plain = age > 100.0 * dt and not 2.5 < loss * age < _NEGLIGIBLE
+        is_plain = age > 100.0 * dt and not (2.5 < loss * age < _NEGLIGIBLE and decline < risk)
         for hand in group.hands:
             is_plain &= hand.law.is_wide or risk > 2.5
         width = max(dt, min(max(coarse, math.sqrt(24.0 * tolerance) * age * is_plain), 3.0 * age))

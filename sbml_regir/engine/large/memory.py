@@ -17,6 +17,7 @@ class Outlet(Struct):
     """The first of four: factor, its slope, extra, and its slope."""
     term: int
     leaves: bool
+    feeds: bool
 
 
 class GroupSpec(Struct):
