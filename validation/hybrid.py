@@ -22,6 +22,8 @@ class Case(NamedTuple):
     times: list[float]
     names: list[str]
     runs: int
+    is_linear: bool = False
+    """Then the limit is the exact mean."""
 
 
 def epidemic_with_memory() -> sr.Model:
@@ -35,7 +37,7 @@ def cases() -> dict[str, Case]:
     hes1 = sr.load(Path(__file__).parents[1] / "examples" / "hes1.ant")
     hes1.beta = 1e5
     return {
-        "Telegraph gene": Case(sr.loada(TELEGRAPH), [2, 6], ["On", "M", "P"], 4000),
+        "Telegraph gene": Case(sr.loada(TELEGRAPH), [2, 6], ["On", "M", "P"], 4000, True),
         "Epidemic": Case(sr.loada(EPIDEMIC), [4, 16, 40], ["I", "R"], 4000),
         "Epidemic with a gamma recovery": Case(epidemic_with_memory(), [3, 6], ["I", "R"], 20_000),
         "Hes1 at β = 100,000": Case(hes1, [1, 4, 20, 60, 100], ["N", "M", "P"], 2400),
@@ -82,6 +84,16 @@ def _judged(label: str, ours: np.ndarray, exact: np.ndarray) -> Iterator[tuple[s
     yield from _judged(f"{label}, if abundant", ours[ours >= RARE], exact[exact >= RARE])
 
 
+def _has_the_mean_of_the_limit(case: Case) -> bool:
+    ours, limit = (
+        sample(case._replace(runs=10 * case.runs), "hybrid"),
+        sample(case._replace(runs=1), "cvode")[0],
+    )
+    off, error = ours.mean(axis=0) / limit - 1, stats.sem(ours) / limit
+    print(f"  Means against the limit: within {abs(off).max():.2%}, ± {error.max():.2%}")
+    return bool((abs(off) <= MEAN).all())
+
+
 def agrees() -> bool:
     found = True
     for label, case in cases().items():
@@ -92,4 +104,5 @@ def agrees() -> bool:
             for line, holds in _judged(name, ours[:, row, column], exact[:, row, column]):
                 print(f"  {line}{'' if holds else ': wrong'}", flush=True)
                 found &= holds
+        found &= not case.is_linear or _has_the_mean_of_the_limit(case)
     return found
