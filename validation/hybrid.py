@@ -85,10 +85,8 @@ def _judged(label: str, ours: np.ndarray, exact: np.ndarray) -> Iterator[tuple[s
 
 
 def _has_the_mean_of_the_limit(case: Case) -> bool:
-    ours, limit = (
-        sample(case._replace(runs=10 * case.runs), "hybrid"),
-        sample(case._replace(runs=1), "cvode")[0],
-    )
+    ours = sample(case._replace(runs=10 * case.runs), "hybrid")
+    limit = sample(case._replace(runs=1), "deterministic")[0]
     off, error = ours.mean(axis=0) / limit - 1, stats.sem(ours) / limit
     print(f"  Means against the limit: within {abs(off).max():.2%}, ± {error.max():.2%}")
     return bool((abs(off) <= MEAN).all())

@@ -203,7 +203,8 @@ class _Hybrid:
         amounts = (f for s in own for y in s.yields for f in (y.mean, y.shape, y.conversion))
         needs |= _names(*amounts) & self.dependence.changed  # a leap takes them at one value
         if own[0].own_wait and reaction.wait and reaction.wait.clock == "age":
-            needs |= _names(own[0].flux.rate) & self.dependence.changed  # and its rate for steady
+            # It ages while its rate is 0, so that rate must be steady.
+            needs |= _names(own[0].flux.rate) & self.dependence.changed
         delay = self._add_delay(reaction, own[0]) if reaction.delay else (None, None)
         self.initial[switch := f"#exact.{reaction.id}"] = ONE
         for stream in own:

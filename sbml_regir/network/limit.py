@@ -182,7 +182,7 @@ class _Limit:
 
     def _add_way(self, direction: Direction, rate: Expr) -> None:
         reaction, wait = direction.reaction, direction.reaction.wait
-        rate *= wait.speed if wait else ONE
+        weight, rate = weight_of(reaction), rate * (wait.speed if wait else ONE)
         own = self.clocks.get(reaction.id) if wait else None
         carrier = wait.carriers[0] if wait and own else None
         others = [who for who in direction.roles if who != carrier]
@@ -195,18 +195,14 @@ class _Limit:
             pace = op("max", pace, ZERO)  # the equations may take a count below zero
             self.limit.needed += [(n, reaction.id) for n in direction.needs() if n != own.count]
             label = f"#wait.{reaction.id}"
-            hand = Hand(
-                reaction.id, wait.waiting, wait.clock, pace, weight_of(reaction), label, leaves
-            )
+            hand = Hand(reaction.id, wait.waiting, wait.clock, pace, weight, label, leaves)
             hand.feeds = bool(reaction.delay) or {*reaction.species()} != {own.count} or not leaves
             rate = self._timed(own, hand)
             restarted = [who for who in direction.stays if who and who[0] == own.count]
             own.inflow.append(number(len(restarted)) * rate)
             own.loss.append(number(len(set(restarted) - {carrier})) * self._share(rate, own.count))
         else:
-            rate = (
-                self._own_wait(reaction, rate) if has_memory(wait) else rate * weight_of(reaction)
-            )
+            rate = self._own_wait(reaction, rate) if has_memory(wait) else rate * weight
         entering: Stoichiometry = {}
         changes = dict(direction.changes)
         if not direction.holds_products:

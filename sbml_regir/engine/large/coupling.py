@@ -53,9 +53,8 @@ def _starved_factor(hand: Hand) -> float:
 def _persists(core: Core, group: Group, each: Formula) -> bool:
     """Whether a rate for each individual comes from a law that does not vanish with the count."""
     slot, scarce = group.spec.count, 100.0 * core.x[group.spec.floor]
-    return evaluate_at(core, each, slot, scarce) > 2.0 * evaluate_at(
-        core, each, slot, 10.0 * scarce
-    )
+    at_more = evaluate_at(core, each, slot, 10.0 * scarce)
+    return evaluate_at(core, each, slot, scarce) > 2.0 * at_more
 
 
 @kernel

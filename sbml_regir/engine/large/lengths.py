@@ -75,10 +75,9 @@ def excess(core: Core, leaps: Leaps, h: float) -> float:
             worst = max(worst, abs(work[2 * count + n]) / (way + 24.0 * spread / z**2))
         room = (allowed * (8.0 if level.reader == DRIVING else 2.0)) ** 2
         if level.reader == WATCHED or leaps.spec.integrated[n]:
-            room, worst = (
-                0.1 * max(size, leaps.abundant),
-                max(worst, 2.0 * z * leaps.spec.integrated[n]),
-            )
+            room = 0.1 * max(size, leaps.abundant)
+        if leaps.spec.integrated[n]:
+            worst = max(worst, 2.0 * z)
         worst = max(worst, h * level.noise / ((1.0 + max(z, 0.0)) * room))
     for herd in leaps.herds:
         worst = max(worst, h * herd.loss / math.sqrt(leaps.tolerance))

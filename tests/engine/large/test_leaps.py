@@ -4,11 +4,7 @@ import numpy as np
 import pytest
 from hybrid_support import assert_like, assert_moments, final, sampled
 from scipy import integrate, linalg, stats
-from support import (
-    ERRORS,
-    assert_mean,
-    model,
-)
+from support import ERRORS, assert_mean, model
 
 
 def linear_noise(slopes, noise, end):
