@@ -26,7 +26,7 @@ class Trial(NamedTuple):
 
 def derived(seed: int, *keys: int) -> int:
     """Another seed, which the same arguments give again."""
-    return int(np.random.SeedSequence([seed, *keys]).generate_state(1, np.uint64)[0] >> 11)
+    return int(np.random.SeedSequence([seed, *keys]).generate_state(1, np.uint64)[0]) >> 11
 
 
 @dataclass(frozen=True)
