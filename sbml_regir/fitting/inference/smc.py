@@ -261,7 +261,7 @@ def sample(
         np.array([particle.m for particle in last]),
         [_point(particle.parameter) for particle in last],
         weights / weights.sum(),
-        np.array([particle.sum_stat["deviations"] for particle in last]),
+        np.array([np.atleast_1d(particle.sum_stat["deviations"]) for particle in last]),
         thresholds(history.max_t),
         course.trials,
         course.failed,
