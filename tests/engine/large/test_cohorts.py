@@ -57,9 +57,8 @@ def test_a_weight_that_vanishes_at_a_capacity(integrator):
 def test_a_count_that_grows_fast_beside_its_delay(shape, integrator):
     m = model("J: => B; 1e8", J=f"delay gamma(mean=100, shape={shape})")
     mean = 1e8 * integrate.quad(stats.gamma(shape, scale=100 / shape).cdf, 0, 8)[0]
-    assert_near(
-        final(m, 8, "B", 5, integrator=integrator), mean, 1e-2 if integrator == "hybrid" else 1e-3
-    )
+    share = 1e-3 if integrator == "deterministic" else 1e-2 if shape < 1 else 3e-3
+    assert_near(final(m, 8, "B", 5, integrator=integrator), mean, share)
 
 
 def test_a_large_weight_on_a_flat_hazard(integrator):
